@@ -1,0 +1,98 @@
+// A department's cases in memory: what every reader of logs makes, and what
+// every writer and the replay take.
+
+#ifndef ALPHAPOINT_TRACE_LOG_H_
+#define ALPHAPOINT_TRACE_LOG_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace alphapoint {
+
+inline constexpr int64_t kMicrosPerMinute = 60'000'000;
+inline constexpr int64_t kMicrosPerDay = 24 * 60 * kMicrosPerMinute;
+
+// Limits of a log. Together they keep any replay's clock inside 62 bits.
+inline constexpr size_t kMaxLogCases = 250'000'000;
+inline constexpr int64_t kMaxLogTime = int64_t{1} << 58;  // 9,000 years.
+inline constexpr int64_t kMaxLogWork = int64_t{1} << 58;  // All reads, summed.
+
+// Empty cells. In a column of doubles, an empty cell is NaN.
+inline constexpr int64_t kNoTime = std::numeric_limits<int64_t>::min();
+inline constexpr uint8_t kNoClass = 255;
+
+// A string for each row, stored end to end.
+struct TextColumn {
+  std::string bytes;
+  std::vector<uint64_t> ends;
+
+  bool empty() const { return ends.empty(); }
+  void push_back(std::string_view text) {
+    bytes.append(text);
+    ends.push_back(bytes.size());
+  }
+  std::string_view operator[](size_t row) const {
+    const uint64_t begin = row == 0 ? 0 : ends[row - 1];
+    return std::string_view(bytes).substr(begin, ends[row] - begin);
+  }
+};
+
+// One of a few names for each row. An empty cell has the name "".
+struct NameColumn {
+  std::vector<std::string> names;
+  std::vector<uint32_t> index;
+
+  bool empty() const { return index.empty(); }
+  const std::string& operator[](size_t row) const { return names[index[row]]; }
+};
+
+// Columns in the file's row order. `arrival`, `read` and `truth` have an entry
+// for every case; each other column has either that many or none. Times and
+// durations are microseconds.
+struct Log {
+  // The most urgent first.
+  std::vector<std::string> class_names = {"urgent", "routine"};
+  // Whether times count from the Unix epoch, or are bare numbers.
+  bool dated = false;
+  // The department's IANA zone, for days and weekly rosters. Empty is UTC.
+  std::string timezone;
+
+  std::vector<int64_t> arrival;
+  // Time spent reading, without time spent set aside. May be 0.
+  std::vector<int64_t> read;
+  // Index into `class_names`.
+  std::vector<uint8_t> truth;
+
+  // The classifier's answer. At most one of these three is present.
+  std::vector<double> score;         // The chance of class 0.
+  std::vector<uint8_t> predicted;    // A class: flagged is 0, unflagged 1.
+  std::vector<double> class_scores;  // Row by row, one for each class.
+
+  TextColumn id;  // Where absent, a case's id is its row, from 1.
+  std::vector<uint8_t> stat;
+  std::vector<int64_t> scored_at;  // kNoTime: on arrival.
+  std::vector<int64_t> expected;   // kNoTime: not known.
+  std::vector<double> alpha;
+  std::vector<double> posterior;
+  NameColumn procedure;
+
+  // What really happened. The two times come together, with no empty cell.
+  // They lie more than `read` apart where the case was set aside.
+  std::vector<int64_t> read_start;
+  std::vector<int64_t> read_end;
+  std::vector<uint32_t> set_asides;
+  NameColumn reader;
+
+  size_t size() const { return arrival.size(); }
+  std::string Id(size_t row) const {
+    return id.empty() ? std::to_string(row + 1) : std::string(id[row]);
+  }
+};
+
+}  // namespace alphapoint
+
+#endif  // ALPHAPOINT_TRACE_LOG_H_
