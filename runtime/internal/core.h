@@ -1,0 +1,183 @@
+// A scheduler's state, and the moves of a case between its stages. Nothing here
+// checks its arguments: scheduler.cc does, before it changes anything.
+
+#ifndef ALPHAPOINT_RUNTIME_INTERNAL_CORE_H_
+#define ALPHAPOINT_RUNTIME_INTERNAL_CORE_H_
+
+#include <algorithm>
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+
+#include "runtime/capacity.h"
+#include "runtime/internal/heap.h"
+#include "runtime/internal/model.h"
+#include "runtime/internal/policies.h"
+#include "runtime/internal/resume_cost.h"
+#include "runtime/internal/slot.h"
+
+namespace alphapoint::internal {
+
+// Cases that are not in hand. `by_age` is kept only under a waiting limit.
+struct Queue {
+  bool empty() const { return by_rank.empty(); }
+
+  Heap by_rank;
+  Heap by_age;
+};
+
+struct Reader {
+  Queue set_asides;
+  Slot* hand = nullptr;
+  Micros since;  // When `hand` was taken up.
+  bool on_duty = true;
+};
+
+// Keys put STAT first, then the highest rank. The bits of a double that is not
+// negative rise with its value.
+inline constexpr uint64_t kNotStat = uint64_t{1} << 63;
+inline constexpr uint64_t kInfinityBits = uint64_t{0x7FF} << 52;
+
+constexpr uint64_t RankKey(bool stat, double rank) {
+  return (stat ? 0 : kNotStat) + kInfinityBits - std::bit_cast<uint64_t>(rank);
+}
+constexpr double KeyRank(uint64_t key) {
+  return std::bit_cast<double>(kInfinityBits - (key & ~kNotStat));
+}
+constexpr uint64_t AgeKey(Micros arrival) { return (arrival + kMaxTime).count; }
+
+struct Core {
+  static constexpr uint64_t kMaxSerial =
+      (uint64_t{1} << (64 - CaseHandle::kSlotBits)) - 1;
+
+  // `storage` is aligned, and starts with this object.
+  Core(const Config& config, Capacity limits, const Layout& layout,
+       std::byte* storage);
+
+  Slot* Find(CaseHandle handle) const {
+    const bool live = handle && handle.slot() < slots_used &&
+                      slots[handle.slot()].handle == handle;
+    return live ? &slots[handle.slot()] : nullptr;
+  }
+  Slot& SlotOf(const Entry& entry) const { return slots[entry.handle.slot()]; }
+
+  Queue& SetAsides(ReaderId reader) const {
+    return readers[rules.shares_set_asides ? 0 : reader].set_asides;
+  }
+
+  bool Overdue(const Slot& slot, Micros at) const {
+    return limited && at - slot.arrival > model.config.max_wait;
+  }
+
+  Micros Left(const Slot& slot, Micros at) const {
+    if (slot.stage != Stage::kInHand) return slot.left;
+    return std::max(slot.left - (at - readers[slot.reader].since),
+                    Micros{} - kMaxTime);
+  }
+
+  // A slot with a new handle, in no queue.
+  Slot& Allocate() {
+    uint32_t index = slots_used;
+    if (size++ < slots_used) {
+      index = first_free;
+      first_free = static_cast<uint32_t>(slots[index].left.count);
+    } else {
+      ++slots_used;
+    }
+    return slots[index] = {
+               .handle = {++serial << CaseHandle::kSlotBits | index}};
+  }
+
+  // Takes a detached slot.
+  void Free(Slot& slot) {
+    slot.left.count = first_free;
+    first_free = slot.handle.slot();
+    slot.handle = {};
+    --size;
+  }
+
+  // Puts a detached case where its stage and reader say.
+  void Attach(Slot& slot) {
+    if (slot.stage == Stage::kInHand) {
+      readers[slot.reader].hand = &slot;
+      readers[slot.reader].since = now;
+      return;
+    }
+    Queue& queue = Recount(slot, 1);
+    queue.by_rank.Push(
+        {RankKey(slot.stat, rules.rank(model, slot, slot.left)), slot.handle});
+    if (limited) queue.by_age.Push({AgeKey(slot.arrival), slot.handle});
+  }
+
+  // Takes a case out of its queue or its reader's hand, to be changed.
+  void Detach(Slot& slot) {
+    if (slot.stage == Stage::kInHand) {
+      slot.left = Left(slot, now);
+      readers[slot.reader].hand = nullptr;
+      return;
+    }
+    Queue& queue = Recount(slot, -1);
+    queue.by_rank.Remove(slot.handle.slot());
+    if (limited) queue.by_age.Remove(slot.handle.slot());
+  }
+
+  // Puts `decision` into force.
+  void Apply(const Decision& decision) {
+    if (decision.action == Action::kIdle ||
+        decision.action == Action::kContinue) {
+      return;
+    }
+    Slot& taken = slots[decision.read.slot()];
+    Detach(taken);
+    if (decision.set_aside) SetAside(slots[decision.set_aside.slot()]);
+    taken.stage = Stage::kInHand;
+    taken.reader = decision.reader;
+    Attach(taken);
+  }
+
+  bool IsConsistent() const;
+
+  Model model;
+  const Rules rules;
+  const Capacity capacity;
+  const bool limited;  // There is a waiting limit.
+  const bool costly;   // Resuming costs something.
+  ResumeCost resume_cost;
+  PagePool pool;
+  Queue unopened;
+  Reader* const readers;
+  Slot* const slots;
+  Micros now = Micros{} - kMaxTime;
+  Micros last_arrival;
+  uint64_t serial = 0;
+  uint32_t size = 0;
+  uint32_t slots_used = 0;  // Slots past these have never been touched.
+  uint32_t first_free = 0;
+  uint32_t on_duty;
+
+ private:
+  Queue MakeQueue(const Layout& layout, std::byte* storage, uint32_t number);
+
+  // The queue that `slot` joins or leaves, with its sums brought up to date.
+  Queue& Recount(const Slot& slot, int change) {
+    if (slot.stage == Stage::kSetAside) return SetAsides(slot.reader);
+    if (costly) resume_cost.Count(slot.p, change);
+    return unopened;
+  }
+
+  void SetAside(Slot& slot) {
+    Detach(slot);
+    if (costly && !slot.was_set_aside && slot.left.count > 0) {
+      slot.left = Micros::Minutes(
+          std::min(slot.left.minutes() * model.config.resume_factor,
+                   kMaxTime.minutes()));
+    }
+    slot.was_set_aside = true;
+    slot.stage = Stage::kSetAside;
+    Attach(slot);
+  }
+};
+
+}  // namespace alphapoint::internal
+
+#endif  // ALPHAPOINT_RUNTIME_INTERNAL_CORE_H_

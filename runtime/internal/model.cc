@@ -1,0 +1,165 @@
+#include "runtime/internal/model.h"
+
+#include <algorithm>
+
+namespace alphapoint::internal {
+namespace {
+
+using Kind = Prediction::Kind;
+
+constexpr int kSeenBits = 3;
+constexpr unsigned kSeenMask = (1 << kSeenBits) - 1;
+
+}  // namespace
+
+Model::Model(const Config& settings, float* middles)
+    : config(settings),
+      routine(config.classes.back().weight),
+      spread(config.classes[0].weight - routine),
+      beta(Beta(config)),
+      middles_(middles),
+      wrong_look_((1 - config.look_accuracy) / (classes() - 1)),
+      p_by_flag_{FlagProbability(config, false),
+                 FlagProbability(config, true)} {
+  for (size_t c = 0; c < classes(); ++c) {
+    scaled_weights_[c] = (config.classes[c].weight - routine) / spread;
+  }
+}
+
+Error Model::CheckChances(std::span<const double> chances) const {
+  double total = 0;
+  for (double chance : chances) {
+    if (Error error = CheckChance(chance); error != Error::kOk) return error;
+    total += chance;
+  }
+  return chances.size() == classes() && total > 0 ? Error::kOk
+                                                  : Error::kOutOfRange;
+}
+
+double Model::Calibrate(double score) const {
+  const auto& knots = config.calibration;
+  if (knots.empty()) return score;
+  const Knot* high = std::upper_bound(
+      knots.begin(), knots.end(), score,
+      [](double x, const Knot& knot) { return x < knot.score; });
+  if (high == knots.begin()) return high->probability;
+  const Knot* low = high - 1;
+  if (high == knots.end()) return low->probability;
+  const double along = (score - low->score) / (high->score - low->score);
+  return std::min(
+      high->probability,
+      low->probability + along * (high->probability - low->probability));
+}
+
+// The chance of class 0, before learning.
+double Model::Claim(const Prediction& prediction) const {
+  switch (prediction.kind) {
+    case Kind::kFlag:
+      return p_by_flag_[prediction.flagged];
+    case Kind::kScore:
+      return Calibrate(prediction.score);
+    case Kind::kClasses: {
+      double total = 0;
+      for (double chance : prediction.chances) total += chance;
+      return prediction.chances[0] / total;
+    }
+    default:
+      return config.classes[0].prevalence;
+  }
+}
+
+// Shares what `top` leaves among the other classes, as the prediction does or
+// else by prevalence, and returns p.
+double Model::StoreMiddles(const Slot& slot, double top,
+                           const Prediction& prediction) const {
+  const auto share = [&](size_t c) {
+    return prediction.kind == Kind::kClasses ? prediction.chances[c]
+                                             : config.classes[c].prevalence;
+  };
+  double rest = 0;
+  for (size_t c = 1; c < classes(); ++c) rest += share(c);
+  double p = top;
+  for (size_t c = 1; c + 1 < classes(); ++c) {
+    const double chance = rest > 0 ? (1 - top) * (share(c) / rest) : 0;
+    Middles(slot)[c - 1] = static_cast<float>(chance);
+    p += chance * scaled_weights_[c];
+  }
+  return std::min(p, 1.0);
+}
+
+void Model::Predict(Slot& slot, const Prediction& prediction) const {
+  const bool scored = prediction.kind != Kind::kNone;
+  double top = Claim(prediction) + 0.0;  // -0 would sort by its sign bit.
+  slot.claim = scored ? static_cast<float>(top) : -1;
+  if (config.learn_memory > 0 && scored) top = trust.Correct(top);
+  slot.p = classes() == 2 ? top : StoreMiddles(slot, top, prediction);
+  slot.flagged = prediction.kind == Kind::kScore
+                     ? prediction.score >= config.flag_threshold
+                     : scored && prediction.flagged;
+  if (slot.looks == 0) {
+    slot.theta = slot.p;
+  } else if (!slot.theta_given) {
+    slot.theta = Scale(Posterior(slot));
+  }
+}
+
+void Model::Observe(Slot& slot, const Finding& finding) const {
+  if (slot.looks < Looks(slot)) ++slot.looks;
+  if (!finding.class_index) {
+    slot.theta = finding.posterior + 0.0;
+    slot.theta_given = true;
+    return;
+  }
+  const uint32_t seen = *finding.class_index;
+  const int shift = kSeenBits * (slot.looks - 1);
+  slot.seen = (slot.seen & ~(kSeenMask << shift)) | seen << shift;
+  if (config.look_accuracy == 1) {
+    slot.theta = scaled_weights_[seen];
+    slot.theta_given = false;
+    return;
+  }
+  Belief belief = Posterior(slot);
+  if (slot.theta_given) Update(belief, seen);
+  slot.theta = Scale(belief);
+}
+
+Belief Model::Posterior(const Slot& slot) const {
+  const size_t last = classes() - 1;
+  Belief belief = {};
+  if (slot.theta_given) {
+    belief[0] = slot.theta;
+    belief[last] = 1 - slot.theta;
+    return belief;
+  }
+  double top = slot.p;
+  double rest = 1;
+  for (size_t c = 1; c < last; ++c) {
+    belief[c] = Middles(slot)[c - 1];
+    top -= belief[c] * scaled_weights_[c];
+    rest -= belief[c];
+  }
+  belief[0] = std::max(top, 0.0);
+  belief[last] = std::max(rest - belief[0], 0.0);
+  for (int look = 0; look < slot.looks; ++look) {
+    Update(belief, (slot.seen >> (kSeenBits * look)) & kSeenMask);
+  }
+  return belief;
+}
+
+void Model::Update(Belief& belief, size_t seen) const {
+  // A sure look is believed even where the prediction ruled its class out.
+  if (config.look_accuracy == 1) belief[seen] = 1;
+  double total = 0;
+  for (size_t c = 0; c < classes(); ++c) {
+    total += belief[c] *= Likelihood(seen, c);
+  }
+  for (size_t c = 0; c < classes(); ++c) belief[c] /= total;
+}
+
+double Model::Scale(const Belief& belief) const {
+  double p = 0;
+  for (size_t c = 0; c < classes(); ++c) p += belief[c] * scaled_weights_[c];
+  return std::min(p, 1.0);
+}
+
+}  // namespace alphapoint::internal

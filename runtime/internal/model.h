@@ -1,0 +1,93 @@
+// What the scheduler believes of a case: from predictions and findings to
+// chances and expected weights.
+
+#ifndef ALPHAPOINT_RUNTIME_INTERNAL_MODEL_H_
+#define ALPHAPOINT_RUNTIME_INTERNAL_MODEL_H_
+
+#include <array>
+#include <cstddef>
+
+#include "runtime/config.h"
+#include "runtime/events.h"
+#include "runtime/internal/estimates.h"
+#include "runtime/internal/slot.h"
+
+namespace alphapoint::internal {
+
+// A chance for each class.
+using Belief = std::array<double, kMaxClasses>;
+
+inline Error CheckChance(double x) {
+  if (x >= 0 && x <= 1) return Error::kOk;
+  return __builtin_isnan(x) ? Error::kNotANumber : Error::kOutOfRange;
+}
+
+class Model {
+ public:
+  // `middles` has room for the chances of 6 classes for each slot. The first
+  // and last classes' chances follow from those and p, so two need no room.
+  Model(const Config& settings, float* middles);
+
+  Error Check(const Prediction& prediction) const {
+    return prediction.kind == Prediction::Kind::kClasses
+               ? CheckChances(prediction.chances)
+               : CheckChance(prediction.score);
+  }
+  Error Check(const Finding& finding) const {
+    if (!finding.class_index) return CheckChance(finding.posterior);
+    return *finding.class_index < classes() ? Error::kOk : Error::kOutOfRange;
+  }
+
+  // Both take checked values.
+  void Predict(Slot& slot, const Prediction& prediction) const;
+  void Observe(Slot& slot, const Finding& finding) const;
+
+  // After the slot's looks so far.
+  Belief Posterior(const Slot& slot) const;
+
+  // The chance that a look at a case of class `truth` names class `seen`.
+  double Likelihood(size_t seen, size_t truth) const {
+    return seen == truth ? config.look_accuracy : wrong_look_;
+  }
+
+  size_t classes() const { return config.classes.size(); }
+  double Weight(double p) const { return routine + spread * p; }
+
+  size_t Looks(const Slot& slot) const {
+    return slot.alpha > 0 ? 1 : config.alphas.size();
+  }
+  // The share of the read that is done at its look number `look`, from 1.
+  // Before the first that is 0, and after the last it is 1.
+  double Share(const Slot& slot, size_t look) const {
+    if (look == 0) return 0;
+    if (look > Looks(slot)) return 1;
+    return slot.alpha > 0 ? slot.alpha : config.alphas[look - 1];
+  }
+
+  const Config config;
+  const double routine;  // ω1, the least weight.
+  const double spread;   // Δ.
+  const double beta;
+  Trust trust;
+
+ private:
+  Error CheckChances(std::span<const double> chances) const;
+  double Calibrate(double score) const;
+  double Claim(const Prediction& prediction) const;
+  double StoreMiddles(const Slot& slot, double top,
+                      const Prediction& prediction) const;
+  double Scale(const Belief& belief) const;
+  void Update(Belief& belief, size_t seen) const;
+  float* Middles(const Slot& slot) const {
+    return middles_ + size_t{slot.handle.slot()} * (classes() - 2);
+  }
+
+  float* const middles_;
+  const double wrong_look_;
+  const double p_by_flag_[2];
+  Belief scaled_weights_ = {};
+};
+
+}  // namespace alphapoint::internal
+
+#endif  // ALPHAPOINT_RUNTIME_INTERNAL_MODEL_H_

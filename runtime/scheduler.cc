@@ -1,0 +1,343 @@
+// A handler for each event. Each checks everything first, then changes the
+// state by steps that cannot fail.
+
+#include "runtime/scheduler.h"
+
+#include <algorithm>
+#include <bit>
+#include <new>
+
+#include "runtime/internal/choice.h"
+#include "runtime/internal/core.h"
+
+#define AP_CHECK(expression)                               \
+  do {                                                     \
+    if (Error error = (expression); error != Error::kOk) { \
+      return error;                                        \
+    }                                                      \
+  } while (false)
+
+namespace alphapoint {
+namespace {
+
+using internal::CheckChance;
+using internal::Core;
+using internal::Layout;
+using internal::Slot;
+
+// The layout of an Experience.
+struct Estimates {
+  internal::Trust trust;
+  internal::Load load;
+};
+
+Error Require(bool condition, Error otherwise) {
+  return condition ? Error::kOk : otherwise;
+}
+
+Error CheckWithin(Micros time, Micros low, Micros high) {
+  return Require(time >= low && time <= high, Error::kOutOfRange);
+}
+
+Error CheckTime(const Core* core, Micros now) {
+  if (core == nullptr) return Error::kBadConfig;
+  if (now < core->now) return Error::kTimeWentBackwards;
+  return Require(now <= kMaxTime, Error::kOutOfRange);
+}
+
+Error CheckCase(const Core* core, Micros now, CaseHandle handle) {
+  AP_CHECK(CheckTime(core, now));
+  return Require(core->Find(handle) != nullptr, Error::kStaleHandle);
+}
+
+Error CheckReader(const Core* core, Micros now, ReaderId reader) {
+  AP_CHECK(CheckTime(core, now));
+  return Require(reader < core->capacity.readers, Error::kUnknownReader);
+}
+
+Error CheckInHand(const Core* core, Micros now, ReaderId reader,
+                  CaseHandle handle) {
+  AP_CHECK(CheckReader(core, now, reader));
+  const Slot* hand = core->readers[reader].hand;
+  if (hand != nullptr && hand->handle == handle) return Error::kOk;
+  return core->Find(handle) == nullptr ? Error::kStaleHandle
+                                       : Error::kOutOfTurn;
+}
+
+// Changes a case while it is out of its place, so that it is ranked anew.
+template <typename Change>
+Error Rework(Core& core, Micros now, CaseHandle handle, Change change) {
+  core.now = now;
+  Slot& slot = core.slots[handle.slot()];
+  core.Detach(slot);
+  change(slot);
+  core.Attach(slot);
+  return Error::kOk;
+}
+
+Decision Enact(Core& core, Micros now, const Decision& decision) {
+  core.now = now;
+  core.Apply(decision);
+  return decision;
+}
+
+}  // namespace
+
+Error Scheduler::Init(const Config& config, Capacity capacity,
+                      std::span<std::byte> storage) {
+  if (ConfigProblem(config) != nullptr) return Error::kBadConfig;
+  if (capacity.cases == 0 || capacity.cases > kMaxCases ||
+      capacity.readers == 0 || capacity.readers > kMaxReaders ||
+      storage.size() < StorageBytes(capacity)) {
+    return Error::kBadStorage;
+  }
+  std::byte* start =
+      storage.data() +
+      -reinterpret_cast<uintptr_t>(storage.data()) % Layout::kAlignment;
+  core_ = new (start) Core(config, capacity, Layout(capacity), start);
+  return Error::kOk;
+}
+
+Result<CaseHandle> Scheduler::Arrive(Micros now, const Case& arrival) {
+  AP_CHECK(CheckTime(core_, now));
+  Core& core = *core_;
+  const Micros arrived = arrival.arrived.value_or(now);
+  AP_CHECK(core.model.Check(arrival.prediction));
+  AP_CHECK(CheckChance(arrival.alpha));
+  AP_CHECK(Require(arrival.alpha < 1, Error::kOutOfRange));
+  AP_CHECK(CheckWithin(arrival.expected_read, {}, kMaxTime));
+  AP_CHECK(CheckWithin(arrived, Micros{} - kMaxTime, now));
+  AP_CHECK(
+      Require(core.size < core.capacity.cases && core.serial < Core::kMaxSerial,
+              Error::kFull));
+
+  core.now = now;
+  Slot& slot = core.Allocate();
+  slot.arrival = arrived;
+  slot.left = slot.expected = arrival.expected_read.count > 0
+                                  ? arrival.expected_read
+                                  : core.model.config.expected_read;
+  // Rounding must not make it 1.
+  slot.alpha = std::min(static_cast<float>(arrival.alpha), 0.9999999F);
+  slot.stat = arrival.stat;
+  core.model.Predict(slot, arrival.prediction);
+  core.Attach(slot);
+  if (core.costly) {
+    const Micros gap = core.serial == 1 ? Micros{} : now - core.last_arrival;
+    core.resume_cost.load.AddArrival(slot.expected, gap, core.on_duty);
+    core.last_arrival = now;
+  }
+  return slot.handle;
+}
+
+Error Scheduler::Score(Micros now, CaseHandle handle,
+                       const Prediction& prediction) {
+  AP_CHECK(CheckCase(core_, now, handle));
+  AP_CHECK(core_->model.Check(prediction));
+  return Rework(*core_, now, handle,
+                [&](Slot& slot) { core_->model.Predict(slot, prediction); });
+}
+
+Error Scheduler::MarkStat(Micros now, CaseHandle handle) {
+  AP_CHECK(CheckCase(core_, now, handle));
+  return Rework(*core_, now, handle, [](Slot& slot) { slot.stat = true; });
+}
+
+Error Scheduler::Cancel(Micros now, CaseHandle handle) {
+  AP_CHECK(CheckCase(core_, now, handle));
+  core_->now = now;
+  Slot& slot = core_->slots[handle.slot()];
+  core_->Detach(slot);
+  core_->Free(slot);
+  return Error::kOk;
+}
+
+Result<Decision> Scheduler::Next(Micros now, ReaderId reader) {
+  AP_CHECK(CheckReader(core_, now, reader));
+  const internal::Reader& asking = core_->readers[reader];
+  AP_CHECK(
+      Require(asking.on_duty && asking.hand == nullptr, Error::kOutOfTurn));
+  return Enact(*core_, now, ChooseFree(*core_, now, reader));
+}
+
+Result<Decision> Scheduler::Look(Micros now, ReaderId reader, CaseHandle handle,
+                                 const Finding& finding) {
+  AP_CHECK(Observe(now, reader, handle, finding));
+  return Enact(*core_, now, ChooseAtLook(*core_, now, reader));
+}
+
+Error Scheduler::Finish(Micros now, ReaderId reader, CaseHandle handle,
+                        std::optional<uint32_t> truth) {
+  AP_CHECK(CheckInHand(core_, now, reader, handle));
+  internal::Model& model = core_->model;
+  AP_CHECK(Require(truth.value_or(0) < model.classes(), Error::kOutOfRange));
+  core_->now = now;
+  Slot& slot = *core_->readers[reader].hand;
+  if (model.config.learn_memory > 0 && truth && slot.claim >= 0) {
+    model.trust.Learn(slot.claim, *truth == 0, model.config.learn_memory);
+  }
+  core_->readers[reader].hand = nullptr;
+  core_->Free(slot);
+  return Error::kOk;
+}
+
+Result<Decision> Scheduler::Interrupt(Micros now) {
+  AP_CHECK(CheckTime(core_, now));
+  return Enact(*core_, now, ChooseInterruption(*core_, now));
+}
+
+Result<Decision> Scheduler::Open(Micros now, ReaderId reader,
+                                 CaseHandle handle) {
+  AP_CHECK(CheckReader(core_, now, reader));
+  AP_CHECK(CheckCase(core_, now, handle));
+  const Slot& slot = core_->slots[handle.slot()];
+  AP_CHECK(
+      Require(core_->readers[reader].on_duty && slot.stage != Stage::kInHand,
+              Error::kOutOfTurn));
+  return Enact(*core_, now,
+               Switch(*core_, reader, slot, Reason::kReadersChoice));
+}
+
+Error Scheduler::Observe(Micros now, ReaderId reader, CaseHandle handle,
+                         const Finding& finding) {
+  AP_CHECK(CheckInHand(core_, now, reader, handle));
+  AP_CHECK(core_->model.Check(finding));
+  core_->now = now;
+  core_->model.Observe(*core_->readers[reader].hand, finding);
+  return Error::kOk;
+}
+
+Error Scheduler::PutBack(Micros now, CaseHandle handle) {
+  AP_CHECK(CheckCase(core_, now, handle));
+  AP_CHECK(Require(core_->Find(handle)->stage != Stage::kWaiting,
+                   Error::kOutOfTurn));
+  return Rework(*core_, now, handle, [](Slot& slot) {
+    slot.stage = Stage::kWaiting;
+    slot.left = slot.expected;
+    slot.theta = slot.p;
+    slot.looks = 0;
+    slot.was_set_aside = false;
+    slot.theta_given = false;
+  });
+}
+
+Error Scheduler::SetOnDuty(Micros now, ReaderId reader, bool on_duty) {
+  AP_CHECK(CheckReader(core_, now, reader));
+  bool& present = core_->readers[reader].on_duty;
+  AP_CHECK(
+      Require(present != on_duty && !FirstSetAside(reader), Error::kOutOfTurn));
+  core_->now = now;
+  present = on_duty;
+  core_->on_duty += on_duty ? 1 : -1;
+  return Error::kOk;
+}
+
+Result<Decision> Scheduler::Advise(Micros now, ReaderId reader) const {
+  AP_CHECK(CheckReader(core_, now, reader));
+  return ChooseFree(*core_, now, reader);
+}
+
+Result<CaseState> Scheduler::Describe(Micros now, CaseHandle handle) const {
+  AP_CHECK(CheckCase(core_, now, handle));
+  const Slot& slot = core_->slots[handle.slot()];
+  return CaseState{.stage = slot.stage,
+                   .reader = slot.reader,
+                   .probability = slot.p,
+                   .posterior = slot.theta,
+                   .looks = slot.looks,
+                   .expected_left = core_->Left(slot, now),
+                   .was_set_aside = slot.was_set_aside};
+}
+
+bool Scheduler::OpensBefore(Micros now, CaseHandle a, CaseHandle b) const {
+  for (CaseHandle handle : {a, b}) {
+    if (CheckCase(core_, now, handle) != Error::kOk ||
+        core_->Find(handle)->stage != Stage::kWaiting) {
+      return false;
+    }
+  }
+  return internal::OpensBefore(*core_, now, *core_->Find(a), *core_->Find(b));
+}
+
+CaseHandle Scheduler::InHand(ReaderId reader) const {
+  if (core_ == nullptr || reader >= core_->capacity.readers) return {};
+  const Slot* hand = core_->readers[reader].hand;
+  return hand == nullptr ? CaseHandle{} : hand->handle;
+}
+
+CaseHandle Scheduler::FirstSetAside(ReaderId reader) const {
+  if (core_ == nullptr || reader >= core_->capacity.readers ||
+      core_->rules.shares_set_asides || core_->SetAsides(reader).empty()) {
+    return {};
+  }
+  return core_->SetAsides(reader).by_rank.top().handle;
+}
+
+uint32_t Scheduler::size() const { return core_ == nullptr ? 0 : core_->size; }
+
+bool Scheduler::UsesLooks() const {
+  return core_ != nullptr &&
+         (core_->rules.switches_at_looks ||
+          (core_->rules.switches_on_news && core_->limited));
+}
+
+bool Scheduler::IsConsistent() const {
+  return core_ == nullptr || core_->IsConsistent();
+}
+
+Error Scheduler::Restore(Micros now, CaseHandle handle,
+                         const CaseState& state) {
+  AP_CHECK(CheckCase(core_, now, handle));
+  AP_CHECK(CheckChance(state.probability));
+  AP_CHECK(CheckChance(state.posterior));
+  AP_CHECK(CheckWithin(state.expected_left, Micros{} - kMaxTime, kMaxTime));
+  AP_CHECK(Require(state.stage <= Stage::kSetAside, Error::kOutOfRange));
+  AP_CHECK(Require(core_->Find(handle)->stage == Stage::kWaiting,
+                   Error::kOutOfTurn));
+  const bool opened = state.stage != Stage::kWaiting;
+  if (opened) {
+    AP_CHECK(CheckReader(core_, now, state.reader));
+    const bool in_hand = state.stage == Stage::kInHand;
+    AP_CHECK(Require(
+        in_hand ? !InHand(state.reader) : core_->readers[state.reader].on_duty,
+        Error::kOutOfTurn));
+  }
+  const internal::Model& model = core_->model;
+  return Rework(*core_, now, handle, [&](Slot& slot) {
+    if (model.config.learn_memory > 0) {
+      slot.theta = slot.p = state.probability + 0.0;
+    }
+    if (!opened) return;
+    slot.stage = state.stage;
+    slot.reader = state.reader;
+    slot.left = state.expected_left;
+    slot.was_set_aside = state.was_set_aside || state.stage == Stage::kSetAside;
+    slot.looks = std::min<size_t>(state.looks, model.Looks(slot));
+    slot.theta_given = slot.looks > 0;
+    if (slot.theta_given) slot.theta = state.posterior + 0.0;
+  });
+}
+
+Experience Scheduler::experience() const {
+  if (core_ == nullptr) return {};
+  return std::bit_cast<Experience>(
+      Estimates{core_->model.trust, core_->resume_cost.load});
+}
+
+Error Scheduler::RestoreExperience(const Experience& experience) {
+  if (core_ == nullptr) return Error::kBadConfig;
+  for (double value : experience.values) {
+    AP_CHECK(Require(!__builtin_isnan(value), Error::kNotANumber));
+    AP_CHECK(Require(value > -1e30 && value < 1e30, Error::kOutOfRange));
+  }
+  const auto estimates = std::bit_cast<Estimates>(experience);
+  AP_CHECK(Require(estimates.trust.Plausible() &&
+                       estimates.load.work_minutes >= 0 &&
+                       estimates.load.reader_minutes >= 0,
+                   Error::kOutOfRange));
+  core_->model.trust = estimates.trust;
+  core_->resume_cost.load = estimates.load;
+  return Error::kOk;
+}
+
+}  // namespace alphapoint
