@@ -1,0 +1,43 @@
+// Building and thinning the columns of a Log.
+
+#ifndef ALPHAPOINT_TRACE_COLUMNS_H_
+#define ALPHAPOINT_TRACE_COLUMNS_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "absl/container/flat_hash_map.h"
+#include "trace/log.h"
+
+namespace alphapoint {
+
+// Gives each distinct name a place in `names`, which must outlive it.
+class NameIndex {
+ public:
+  explicit NameIndex(std::vector<std::string>& names) : names_(names) {}
+  uint32_t Place(std::string_view name);
+
+ private:
+  std::vector<std::string>& names_;
+  absl::flat_hash_map<std::string, uint32_t> places_;
+};
+
+// Asks for huge pages, which halves the time that filling a long column takes.
+void AdviseHugePages(void* data, size_t bytes);
+
+template <typename Column>
+void ReserveColumn(Column& column, size_t size) {
+  column.reserve(size);
+  AdviseHugePages(column.data(), size * sizeof(*column.data()));
+}
+
+// Removes each row whose entry in `drop` is set. The others keep their ids,
+// even where those were row numbers.
+void DropRows(const std::vector<bool>& drop, Log& log);
+
+}  // namespace alphapoint
+
+#endif  // ALPHAPOINT_TRACE_COLUMNS_H_

@@ -1,0 +1,66 @@
+// Small jobs on text that the readers and their messages share.
+
+#ifndef ALPHAPOINT_TRACE_TEXT_H_
+#define ALPHAPOINT_TRACE_TEXT_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace alphapoint {
+
+inline bool IsDigit(char c) { return c >= '0' && c <= '9'; }
+inline bool IsLetter(char c) { return (c | 32) >= 'a' && (c | 32) <= 'z'; }
+
+// Without spaces, tabs and no-break spaces at either end.
+inline std::string_view Trim(std::string_view text) {
+  constexpr std::string_view kNoBreak = "\xC2\xA0";
+  for (size_t before = 0; !text.empty() && before != text.size();) {
+    before = text.size();
+    if (text.front() == ' ' || text.front() == '\t') text.remove_prefix(1);
+    if (text.ends_with(' ') || text.ends_with('\t')) text.remove_suffix(1);
+    if (text.starts_with(kNoBreak)) text.remove_prefix(2);
+    if (text.ends_with(kNoBreak)) text.remove_suffix(2);
+  }
+  return text;
+}
+
+// Folds ASCII and the accented capitals of Latin-1, whatever the locale.
+std::string Lower(std::string_view text);
+
+// A name in lower case without spaces or punctuation: "Case ID" is "caseid".
+std::string NameKey(std::string_view name);
+
+// The trimmed parts of `text`, without the empty ones.
+std::vector<std::string> SplitList(std::string_view text, char separator);
+
+// How many bytes at the start of `text` are well-formed UTF-8.
+size_t Utf8Length(std::string_view text);
+inline bool IsUtf8(std::string_view text) {
+  return Utf8Length(text) == text.size();
+}
+
+// A user's text for a message: in quotes, short, and safe on a terminal.
+std::string Quoted(std::string_view text);
+
+// "1 row", "2 rows".
+std::string Counted(uint64_t count, std::string_view noun);
+
+// How often something was found, and the first few places.
+class Tally {
+ public:
+  void Add(uint64_t place);
+  uint64_t count() const { return count_; }
+  // For "line": "7 rows (lines 2, 3, 5, 8, 9, ...)".
+  std::string Describe(std::string_view unit) const;
+
+ private:
+  uint64_t count_ = 0;
+  std::vector<uint64_t> first_;
+};
+
+}  // namespace alphapoint
+
+#endif  // ALPHAPOINT_TRACE_TEXT_H_
