@@ -297,10 +297,11 @@ Error Scheduler::Restore(Micros now, CaseHandle handle,
   const bool opened = state.stage != Stage::kWaiting;
   if (opened) {
     AP_CHECK(CheckReader(core_, now, state.reader));
-    const bool in_hand = state.stage == Stage::kInHand;
-    AP_CHECK(Require(
-        in_hand ? !InHand(state.reader) : core_->readers[state.reader].on_duty,
-        Error::kOutOfTurn));
+    const bool has_room = state.stage == Stage::kInHand
+                              ? !InHand(state.reader)
+                              : core_->readers[state.reader].on_duty ||
+                                    core_->rules.shares_set_asides;
+    AP_CHECK(Require(has_room, Error::kOutOfTurn));
   }
   const internal::Model& model = core_->model;
   return Rework(*core_, now, handle, [&](Slot& slot) {
@@ -312,9 +313,7 @@ Error Scheduler::Restore(Micros now, CaseHandle handle,
     slot.reader = state.reader;
     slot.left = state.expected_left;
     slot.was_set_aside = state.was_set_aside || state.stage == Stage::kSetAside;
-    slot.looks = std::min<size_t>(state.looks, model.Looks(slot));
-    slot.theta_given = slot.looks > 0;
-    if (slot.theta_given) slot.theta = state.posterior + 0.0;
+    model.Restore(slot, state.looks, state.posterior);
   });
 }
 

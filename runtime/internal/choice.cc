@@ -20,10 +20,10 @@ Verdict Overdue(const Core& core, const Slot& slot, Micros now) {
           core.model.config.max_wait.minutes()};
 }
 
-// One of the queues has a case.
+// One of the queues has a case. A tie goes to `b`.
 const Slot& Oldest(const Core& core, const Queue& a, const Queue& b) {
   const bool first =
-      b.empty() || (!a.empty() && Before(a.by_age.top(), b.by_age.top()));
+      b.empty() || (!a.empty() && a.by_age.top().key < b.by_age.top().key);
   return core.SlotOf((first ? a : b).by_age.top());
 }
 

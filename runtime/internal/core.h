@@ -168,9 +168,8 @@ struct Core {
   void SetAside(Slot& slot) {
     Detach(slot);
     if (costly && !slot.was_set_aside && slot.left.count > 0) {
-      slot.left = Micros::Minutes(
-          std::min(slot.left.minutes() * model.config.resume_factor,
-                   kMaxTime.minutes()));
+      const double stretched = slot.left.count * model.config.resume_factor;
+      slot.left.count = std::min<double>(stretched + 0.5, kMaxTime.count);
     }
     slot.was_set_aside = true;
     slot.stage = Stage::kSetAside;

@@ -123,6 +123,16 @@ void Model::Observe(Slot& slot, const Finding& finding) const {
   slot.theta = Scale(belief);
 }
 
+void Model::Restore(Slot& slot, uint32_t looks, double theta) const {
+  if (looks == 0) return;
+  Finding finding = Finding::Posterior(theta);
+  for (uint32_t c = 0; c < classes() && config.look_accuracy == 1; ++c) {
+    if (scaled_weights_[c] == theta) finding = Finding::Class(c);
+  }
+  slot.looks = std::min<size_t>(looks, Looks(slot)) - 1;
+  Observe(slot, finding);
+}
+
 Belief Model::Posterior(const Slot& slot) const {
   const size_t last = classes() - 1;
   Belief belief = {};
@@ -138,8 +148,10 @@ Belief Model::Posterior(const Slot& slot) const {
     top -= belief[c] * scaled_weights_[c];
     rest -= belief[c];
   }
-  belief[0] = std::max(top, 0.0);
-  belief[last] = std::max(rest - belief[0], 0.0);
+  // What rounding the middles leaves of a chance of 0 must not grow with looks.
+  const double noise = last > 1 ? 2e-7 : 0;
+  belief[0] = top > noise ? top : 0;
+  belief[last] = rest - top > noise ? rest - top : 0;
   for (int look = 0; look < slot.looks; ++look) {
     Update(belief, (slot.seen >> (kSeenBits * look)) & kSeenMask);
   }

@@ -38,9 +38,11 @@ class Model {
     return *finding.class_index < classes() ? Error::kOk : Error::kOutOfRange;
   }
 
-  // Both take checked values.
+  // These take checked values.
   void Predict(Slot& slot, const Prediction& prediction) const;
   void Observe(Slot& slot, const Finding& finding) const;
+  // Gives a case that has had no look the `theta` that `looks` of them left.
+  void Restore(Slot& slot, uint32_t looks, double theta) const;
 
   // After the slot's looks so far.
   Belief Posterior(const Slot& slot) const;
