@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "absl/status/statusor.h"
 #include "trace/log.h"
 
 namespace alphapoint {
@@ -37,6 +38,10 @@ struct ImportOptions {
   // Told how many bytes of the file are read. `total` is 0 for a pipe.
   std::function<void(uint64_t done, uint64_t total)> progress;
 };
+
+// The same options, each in one spelling, or kInvalidArgument for one that is
+// malformed. Those that name columns are checked once the header is known.
+absl::StatusOr<ImportOptions> CheckOptions(ImportOptions options);
 
 // No note or warning holds the file's name.
 struct LoadedLog {
