@@ -24,20 +24,21 @@ namespace internal {
 // Offsets of the parts of a scheduler's storage. Core checks the sizes.
 struct Layout {
   static constexpr uint64_t kAlignment = 64;
-  static constexpr uint64_t kCoreBytes = 1280;
-  static constexpr uint64_t kReaderBytes = 96;
+  static constexpr uint64_t kCoreBytes = 1344;
+  static constexpr uint64_t kReaderBytes = 120;
   static constexpr uint64_t kSlotBytes = 64;
   static constexpr uint64_t kEntryBytes = 16;
+  static constexpr uint32_t kRootIndex = 11;
 
   // Pages of about √cases entries balance the heaps' part-filled pages against
   // their directories.
   constexpr explicit Layout(Capacity size)
       : page_shift(size.cases < 512 ? 4 : std::bit_width(size.cases) / 2),
-        directory_length(((size.cases + 3) >> page_shift) + 1) {
+        directory_length(((size.cases + kRootIndex) >> page_shift) + 1) {
     const uint64_t cases = size.cases;
     const uint64_t queues = uint64_t{size.readers} + 1;
     const uint64_t page_count =
-        2 * (((cases + 3 * queues) >> page_shift) + queues);
+        2 * (((cases + kRootIndex * queues) >> page_shift) + queues) + 1;
     pages = slots + cases * kSlotBytes;
     readers = pages + (page_count << page_shift) * kEntryBytes;
     directories = readers + size.readers * kReaderBytes;

@@ -17,10 +17,18 @@
     }                                                      \
   } while (false)
 
+// The events of every case's life are each compiled as one piece.
+#ifdef __OPTIMIZE_SIZE__
+#define AP_HOT
+#else
+#define AP_HOT [[gnu::flatten]]
+#endif
+
 namespace alphapoint {
 namespace {
 
 using internal::CheckChance;
+using internal::Choice;
 using internal::Core;
 using internal::Layout;
 using internal::Slot;
@@ -75,9 +83,28 @@ Error Rework(Core& core, Micros now, CaseHandle handle, Change change) {
   return Error::kOk;
 }
 
-Decision Enact(Core& core, Micros now, const Decision& decision) {
+Decision Tell(const Core& core, ReaderId reader, const Choice& choice) {
+  const Slot* slot = choice.best.slot;
+  const Slot* hand = core.readers[reader].hand;
+  if (slot == nullptr) return {.reader = reader};
+  return {.action = slot == hand                     ? Action::kContinue
+                    : slot->stage == Stage::kWaiting ? Action::kOpen
+                                                     : Action::kResume,
+          .reason = choice.why.reason,
+          .reader = reader,
+          .read = slot->handle,
+          .set_aside =
+              hand == nullptr || hand == slot ? CaseHandle{} : hand->handle,
+          .value = choice.why.value,
+          .threshold = choice.why.threshold};
+}
+
+Decision Enact(Core& core, Micros now, ReaderId reader, const Choice& choice) {
   core.now = now;
-  core.Apply(decision);
+  const Decision decision = Tell(core, reader, choice);
+  if (decision.action == Action::kOpen || decision.action == Action::kResume) {
+    core.TakeUp(reader, *choice.best.slot);
+  }
   return decision;
 }
 
@@ -98,7 +125,7 @@ Error Scheduler::Init(const Config& config, Capacity capacity,
   return Error::kOk;
 }
 
-Result<CaseHandle> Scheduler::Arrive(Micros now, const Case& arrival) {
+AP_HOT Result<CaseHandle> Scheduler::Arrive(Micros now, const Case& arrival) {
   AP_CHECK(CheckTime(core_, now));
   Core& core = *core_;
   const Micros arrived = arrival.arrived.value_or(now);
@@ -114,9 +141,9 @@ Result<CaseHandle> Scheduler::Arrive(Micros now, const Case& arrival) {
   core.now = now;
   Slot& slot = core.Allocate();
   slot.arrival = arrived;
-  slot.left = slot.expected = arrival.expected_read.count > 0
-                                  ? arrival.expected_read
-                                  : core.model.config.expected_read;
+  slot.expected = arrival.expected_read.count > 0
+                      ? arrival.expected_read
+                      : core.model.config.expected_read;
   // Rounding must not make it 1.
   slot.alpha = std::min(static_cast<float>(arrival.alpha), 0.9999999F);
   slot.stat = arrival.stat;
@@ -152,50 +179,52 @@ Error Scheduler::Cancel(Micros now, CaseHandle handle) {
   return Error::kOk;
 }
 
-Result<Decision> Scheduler::Next(Micros now, ReaderId reader) {
+AP_HOT Result<Decision> Scheduler::Next(Micros now, ReaderId reader) {
   AP_CHECK(CheckReader(core_, now, reader));
   const internal::Reader& asking = core_->readers[reader];
   AP_CHECK(
       Require(asking.on_duty && asking.hand == nullptr, Error::kOutOfTurn));
-  return Enact(*core_, now, ChooseFree(*core_, now, reader));
+  return Enact(*core_, now, reader, ChooseFree(*core_, now, reader));
 }
 
-Result<Decision> Scheduler::Look(Micros now, ReaderId reader, CaseHandle handle,
-                                 const Finding& finding) {
+AP_HOT Result<Decision> Scheduler::Look(Micros now, ReaderId reader,
+                                        CaseHandle handle,
+                                        const Finding& finding) {
   AP_CHECK(Observe(now, reader, handle, finding));
-  return Enact(*core_, now, ChooseAtLook(*core_, now, reader));
+  return Enact(*core_, now, reader, ChooseAtLook(*core_, now, reader));
 }
 
-Error Scheduler::Finish(Micros now, ReaderId reader, CaseHandle handle,
-                        std::optional<uint32_t> truth) {
+AP_HOT Error Scheduler::FinishAs(Micros now, ReaderId reader, CaseHandle handle,
+                                 int64_t truth) {
   AP_CHECK(CheckInHand(core_, now, reader, handle));
   internal::Model& model = core_->model;
-  AP_CHECK(Require(truth.value_or(0) < model.classes(), Error::kOutOfRange));
+  AP_CHECK(Require(truth < static_cast<int64_t>(model.classes()),
+                   Error::kOutOfRange));
   core_->now = now;
   Slot& slot = *core_->readers[reader].hand;
-  if (model.config.learn_memory > 0 && truth && slot.claim >= 0) {
-    model.trust.Learn(slot.claim, *truth == 0, model.config.learn_memory);
+  if (model.config.learn_memory > 0 && truth >= 0 && slot.claim >= 0) {
+    model.trust.Learn(slot.claim, truth == 0, model.config.learn_memory);
   }
   core_->readers[reader].hand = nullptr;
   core_->Free(slot);
   return Error::kOk;
 }
 
-Result<Decision> Scheduler::Interrupt(Micros now) {
+AP_HOT Result<Decision> Scheduler::Interrupt(Micros now) {
   AP_CHECK(CheckTime(core_, now));
-  return Enact(*core_, now, ChooseInterruption(*core_, now));
+  const auto [reader, choice] = ChooseInterruption(*core_, now);
+  return Enact(*core_, now, reader, choice);
 }
 
 Result<Decision> Scheduler::Open(Micros now, ReaderId reader,
                                  CaseHandle handle) {
   AP_CHECK(CheckReader(core_, now, reader));
   AP_CHECK(CheckCase(core_, now, handle));
-  const Slot& slot = core_->slots[handle.slot()];
+  Slot& slot = core_->slots[handle.slot()];
   AP_CHECK(
       Require(core_->readers[reader].on_duty && slot.stage != Stage::kInHand,
               Error::kOutOfTurn));
-  return Enact(*core_, now,
-               Switch(*core_, reader, slot, Reason::kReadersChoice));
+  return Enact(*core_, now, reader, {{&slot}, {true, Reason::kReadersChoice}});
 }
 
 Error Scheduler::Observe(Micros now, ReaderId reader, CaseHandle handle,
@@ -212,12 +241,8 @@ Error Scheduler::PutBack(Micros now, CaseHandle handle) {
   AP_CHECK(Require(core_->Find(handle)->stage != Stage::kWaiting,
                    Error::kOutOfTurn));
   return Rework(*core_, now, handle, [](Slot& slot) {
-    slot.stage = Stage::kWaiting;
-    slot.left = slot.expected;
+    slot.StartOver();
     slot.theta = slot.p;
-    slot.looks = 0;
-    slot.was_set_aside = false;
-    slot.theta_given = false;
   });
 }
 
@@ -234,7 +259,9 @@ Error Scheduler::SetOnDuty(Micros now, ReaderId reader, bool on_duty) {
 
 Result<Decision> Scheduler::Advise(Micros now, ReaderId reader) const {
   AP_CHECK(CheckReader(core_, now, reader));
-  return ChooseFree(*core_, now, reader);
+  Decision advice = Tell(*core_, reader, ChooseFree(*core_, now, reader));
+  advice.set_aside = {};
+  return advice;
 }
 
 Result<CaseState> Scheduler::Describe(Micros now, CaseHandle handle) const {

@@ -68,7 +68,9 @@ class Scheduler {
   // Ends the read in hand, with or without a look. `truth` is its class, for
   // `learn_memory`. The reader is free; the handle is stale.
   Error Finish(Micros now, ReaderId reader, CaseHandle handle,
-               std::optional<uint32_t> truth = std::nullopt);
+               std::optional<uint32_t> truth = std::nullopt) {
+    return FinishAs(now, reader, handle, truth ? int64_t{*truth} : -1);
+  }
 
   // Switches one busy reader to a case that should not wait, or returns kIdle.
   // After arrivals and scores, call it until it does. Takes O(readers) more.
@@ -128,6 +130,10 @@ class Scheduler {
   Error RestoreExperience(const Experience& experience);
 
  private:
+  // `truth` is -1 for none. Passing an optional stalls GCC's code for longer
+  // than the event takes.
+  Error FinishAs(Micros now, ReaderId reader, CaseHandle handle, int64_t truth);
+
   internal::Core* core_ = nullptr;  // Lives in the storage.
 };
 

@@ -9,32 +9,65 @@ static_assert(sizeof(Core) <= Layout::kCoreBytes);
 static_assert(sizeof(Reader) <= Layout::kReaderBytes);
 static_assert(sizeof(Slot) == Layout::kSlotBytes);
 static_assert(sizeof(Entry) == Layout::kEntryBytes);
+static_assert(Heap::kRoot == Layout::kRootIndex);
 
 template <typename T>
 T* At(std::byte* storage, uint64_t offset) {
   return reinterpret_cast<T*>(storage + offset);
 }
 
-// Whether `queue` holds just live cases of `stage`, under the right keys.
-bool HoldsOnly(const Core& core, const Queue& queue, Stage stage) {
+bool IsAt(const Core& core, CaseHandle handle, Stage stage) {
+  const Slot* slot = core.Find(handle);
+  return slot != nullptr && slot->stage == stage;
+}
+
+// The number of unopened cases in the run that `head` starts, or 0 if it is
+// broken.
+uint32_t RunLength(const Core& core, const Entry& head) {
+  const Slot* slot = &core.SlotOf(head);
+  if (slot->links.ahead != kNoSlot) return 0;
+  uint32_t length = 1;
+  for (; slot->links.behind != kNoSlot; ++length) {
+    if (slot->links.behind >= core.slots_used) return 0;
+    const Slot& next = core.slots[slot->links.behind];
+    if (!IsAt(core, next.handle, Stage::kWaiting) ||
+        next.handle.bits <= slot->handle.bits ||
+        next.links.ahead != slot->handle.slot() || core.Key(next) != head.key) {
+      return 0;
+    }
+    slot = &next;
+  }
+  return length;
+}
+
+// Whether `queue` holds just live cases of `stage`, under the right keys. Adds
+// their number to `placed`.
+bool HoldsOnly(const Core& core, const Queue& queue, Stage stage,
+               uint32_t& placed) {
+  const bool unopened = stage == Stage::kWaiting;
   const auto belongs = [&](const Entry& entry) {
-    const Slot* slot = core.Find(entry.handle);
-    return slot != nullptr && slot->stage == stage &&
-           (stage == Stage::kWaiting ||
-            &core.SetAsides(slot->reader) == &queue);
+    return IsAt(core, entry.handle, stage) &&
+           (unopened || &core.SetAsides(core.SlotOf(entry).reader) == &queue);
   };
   const auto ranked = [&](const Entry& entry) {
-    if (!belongs(entry)) return false;
-    const Slot& slot = core.SlotOf(entry);
-    const double rank = core.rules.rank(core.model, slot, slot.left);
-    return rank >= 0 && entry.key == RankKey(slot.stat, rank);
+    return belongs(entry) && KeyRank(entry.key) >= 0 &&
+           entry.key == core.Key(core.SlotOf(entry));
   };
   const auto aged = [&](const Entry& entry) {
     return belongs(entry) && entry.key == AgeKey(core.SlotOf(entry).arrival);
   };
-  return queue.by_rank.IsConsistent(ranked) &&
+  uint32_t cases = 0;
+  const auto counted = [&](const Entry& entry) {
+    if (!ranked(entry)) return false;
+    const uint32_t length = unopened ? RunLength(core, entry) : 1;
+    cases += length;
+    placed += length;
+    return length > 0;
+  };
+  return queue.by_rank.IsConsistent(counted) &&
          queue.by_age.IsConsistent(aged) &&
-         queue.by_age.size() == (core.limited ? queue.by_rank.size() : 0);
+         queue.by_age.size() == (core.limited ? cases : 0) &&
+         (!unopened || core.runs.IsConsistent(ranked));
 }
 
 }  // namespace
@@ -51,6 +84,7 @@ Core::Core(const Config& config, Capacity limits, const Layout& layout,
       unopened(MakeQueue(layout, storage, 0)),
       readers(At<Reader>(storage, layout.readers)),
       slots(At<Slot>(storage, layout.slots)),
+      runs(pool, slots),
       on_duty(limits.readers) {
   for (uint32_t i = 0; i < limits.readers; ++i) {
     new (&readers[i]) Reader{MakeQueue(layout, storage, i + 1)};
@@ -68,12 +102,13 @@ Queue Core::MakeQueue(const Layout& layout, std::byte* storage,
 }
 
 bool Core::IsConsistent() const {
-  if (!HoldsOnly(*this, unopened, Stage::kWaiting)) return false;
-  uint32_t placed = unopened.by_rank.size();
+  uint32_t placed = 0;
+  if (!HoldsOnly(*this, unopened, Stage::kWaiting, placed)) return false;
   uint32_t present = 0;
   for (ReaderId id = 0; id < capacity.readers; ++id) {
     const Reader& reader = readers[id];
-    if (!HoldsOnly(*this, reader.set_asides, Stage::kSetAside)) return false;
+    if (!HoldsOnly(*this, reader.set_asides, Stage::kSetAside, placed))
+      return false;
     const bool stranded = !reader.on_duty && !rules.shares_set_asides &&
                           !reader.set_asides.empty();
     if (stranded) return false;
@@ -82,7 +117,7 @@ bool Core::IsConsistent() const {
                             hand->stage != Stage::kInHand)) {
       return false;
     }
-    placed += reader.set_asides.by_rank.size() + (hand != nullptr);
+    placed += hand != nullptr;
     present += reader.on_duty;
   }
   uint32_t live = 0;

@@ -14,6 +14,7 @@
 #include "runtime/internal/model.h"
 #include "runtime/internal/policies.h"
 #include "runtime/internal/resume_cost.h"
+#include "runtime/internal/runs.h"
 #include "runtime/internal/slot.h"
 
 namespace alphapoint::internal {
@@ -41,6 +42,7 @@ inline constexpr uint64_t kInfinityBits = uint64_t{0x7FF} << 52;
 constexpr uint64_t RankKey(bool stat, double rank) {
   return (stat ? 0 : kNotStat) + kInfinityBits - std::bit_cast<uint64_t>(rank);
 }
+constexpr bool IsStat(const Entry& entry) { return entry.key < kNotStat; }
 constexpr double KeyRank(uint64_t key) {
   return std::bit_cast<double>(kInfinityBits - (key & ~kNotStat));
 }
@@ -70,30 +72,40 @@ struct Core {
   }
 
   Micros Left(const Slot& slot, Micros at) const {
-    if (slot.stage != Stage::kInHand) return slot.left;
+    if (slot.stage == Stage::kWaiting) return slot.expected;
+    if (slot.stage == Stage::kSetAside) return slot.left;
     return std::max(slot.left - (at - readers[slot.reader].since),
                     Micros{} - kMaxTime);
   }
 
-  // A slot with a new handle, in no queue.
+  // For a case that is not in hand.
+  uint64_t Key(const Slot& slot) const {
+    return RankKey(slot.stat, rules.rank(model, slot, Left(slot, now)));
+  }
+
+  // A waiting case with a new handle, in no queue; the caller sets the rest.
   Slot& Allocate() {
     uint32_t index = slots_used;
     if (size++ < slots_used) {
       index = first_free;
-      first_free = static_cast<uint32_t>(slots[index].left.count);
+      first_free = slots[index].next_free;
     } else {
       ++slots_used;
     }
-    return slots[index] = {
-               .handle = {++serial << CaseHandle::kSlotBits | index}};
+    Slot& slot = slots[index];
+    slot.handle = {++serial << CaseHandle::kSlotBits | index};
+    slot.reader = slot.seen = 0;
+    slot.StartOver();
+    return slot;
   }
 
   // Takes a detached slot.
   void Free(Slot& slot) {
-    slot.left.count = first_free;
+    slot.next_free = first_free;
     first_free = slot.handle.slot();
     slot.handle = {};
-    --size;
+    // An empty list starts again from the first slot, in the order of memory.
+    slots_used = --size == 0 ? 0 : slots_used;
   }
 
   // Puts a detached case where its stage and reader say.
@@ -104,8 +116,11 @@ struct Core {
       return;
     }
     Queue& queue = Recount(slot, 1);
-    queue.by_rank.Push(
-        {RankKey(slot.stat, rules.rank(model, slot, slot.left)), slot.handle});
+    if (slot.stage == Stage::kWaiting) {
+      runs.Push(queue.by_rank, slot, Key(slot));
+    } else {
+      queue.by_rank.Push({Key(slot), slot.handle});
+    }
     if (limited) queue.by_age.Push({AgeKey(slot.arrival), slot.handle});
   }
 
@@ -117,22 +132,26 @@ struct Core {
       return;
     }
     Queue& queue = Recount(slot, -1);
-    queue.by_rank.Remove(slot.handle.slot());
+    if (queue.by_rank.size() > kCachedCases) {
+      for (int i = 0; i < 4; ++i)
+        __builtin_prefetch(&SlotOf(queue.by_rank.runners_up()[i]));
+    }
+    if (slot.stage == Stage::kWaiting) {
+      runs.Remove(queue.by_rank, slot);
+      slot.left = slot.expected;
+    } else {
+      queue.by_rank.Remove(slot.handle.slot());
+    }
     if (limited) queue.by_age.Remove(slot.handle.slot());
   }
 
-  // Puts `decision` into force.
-  void Apply(const Decision& decision) {
-    if (decision.action == Action::kIdle ||
-        decision.action == Action::kContinue) {
-      return;
-    }
-    Slot& taken = slots[decision.read.slot()];
-    Detach(taken);
-    if (decision.set_aside) SetAside(slots[decision.set_aside.slot()]);
-    taken.stage = Stage::kInHand;
-    taken.reader = decision.reader;
-    Attach(taken);
+  // `reader` sets aside the case in hand, if any, and takes up `slot`.
+  void TakeUp(ReaderId reader, Slot& slot) {
+    Detach(slot);
+    if (Slot* hand = readers[reader].hand) SetAside(*hand);
+    slot.stage = Stage::kInHand;
+    slot.reader = reader;
+    Attach(slot);
   }
 
   bool IsConsistent() const;
@@ -147,15 +166,19 @@ struct Core {
   Queue unopened;
   Reader* const readers;
   Slot* const slots;
+  Runs runs;  // Of `unopened.by_rank`.
   Micros now = Micros{} - kMaxTime;
   Micros last_arrival;
   uint64_t serial = 0;
   uint32_t size = 0;
-  uint32_t slots_used = 0;  // Slots past these have never been touched.
+  uint32_t slots_used = 0;  // Slots past these are free, and not chained.
   uint32_t first_free = 0;
   uint32_t on_duty;
 
  private:
+  // The slots of a longer queue are fetched ahead of need.
+  static constexpr uint32_t kCachedCases = 2048;
+
   Queue MakeQueue(const Layout& layout, std::byte* storage, uint32_t number);
 
   // The queue that `slot` joins or leaves, with its sums brought up to date.

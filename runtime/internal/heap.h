@@ -7,7 +7,9 @@
 #ifndef ALPHAPOINT_RUNTIME_INTERNAL_HEAP_H_
 #define ALPHAPOINT_RUNTIME_INTERNAL_HEAP_H_
 
+#include <cstddef>
 #include <cstdint>
+#include <utility>
 
 #include "runtime/types.h"
 
@@ -51,95 +53,80 @@ class PagePool {
   uint64_t free_ = kNone;  // Chained through each free page's first key.
 };
 
-// Four children to a node. The root is at index 3, so that siblings share a
-// cache line and a page; the last siblings are padded to four.
+// Four children to a node. The root's index puts siblings on one cache line and
+// cousins on one page; the last siblings are padded to four. An entry that
+// comes in ahead of all others stays in front of the root, so that taking it
+// out again costs nothing.
 class Heap {
  public:
+  static constexpr uint32_t kRoot = 11;
+
   // `places` has each case's index, by slot, and may serve several heaps.
   Heap(PagePool* pool, Entry** directory, uint32_t* places)
-      : pool_(pool), pages_(directory), places_(places), shift_(pool->shift()) {
-    pages_[0] = pool->Take();
+      : pool_(pool),
+        pages_(directory),
+        places_(places),
+        first_page_(pool->Take()),
+        shift_(pool->shift()) {
+    pages_[0] = first_page_;
+    first_page_[kRoot] = kPadding;
   }
 
-  bool empty() const { return end_ == kRoot; }
-  uint32_t size() const { return end_ - kRoot; }
-  const Entry& top() const { return pages_[0][kRoot]; }
-  const Entry& Find(uint32_t slot) const { return At(places_[slot]); }
+  bool empty() const { return begin_ == end_; }
+  uint32_t size() const { return end_ - begin_; }
+  // In an empty heap, an entry of no case that comes after all others.
+  const Entry& top() const { return first_page_[begin_]; }
+  // The four that may follow the root, in a heap of more than 5.
+  const Entry* runners_up() const { return first_page_ + kRoot + 1; }
 
   void Push(Entry entry) {
-    const uint32_t hole = end_++;
-    if (hole % 4 == 0) {
-      if (StartsPage(hole)) pages_[hole >> shift_] = pool_->Take();
-      Entry* siblings = &At(hole);
-      siblings[1] = siblings[2] = siblings[3] = kPadding;
+    if (Before(entry, top())) {
+      const Entry displaced = top();
+      first_page_[kFront] = entry;
+      places_[entry.handle.slot()] = kFront;
+      if (std::exchange(begin_, kFront) == kRoot) return;
+      entry = displaced;
     }
-    Raise(hole, entry);
+    Grow(entry);
   }
 
-  // Sinks the hole to a leaf and raises the last entry from there, which
-  // seldom moves: fewer comparisons than sinking that entry.
-  void Remove(uint32_t slot) {
-    uint32_t hole = places_[slot];
-    const uint32_t end = --end_;
-    const Entry last = At(end);
-    At(end) = kPadding;
-    if (StartsPage(end)) pool_->Give(pages_[end >> shift_]);
-    if (hole == end) return;
-    Entry* vacant = &At(hole);
-    for (uint32_t first = FirstChild(hole); first < end;
-         first = FirstChild(hole)) {
-      Entry* children = &At(first);
-      if (const uint32_t below = FirstChild(first); below + 12 < end) {
-        for (uint32_t i = 0; i < 16; i += 4) __builtin_prefetch(&At(below + i));
-      }
-      const uint32_t left = Before(children[1], children[0]);
-      const uint32_t right = 2 + Before(children[3], children[2]);
-      const uint32_t take_right = Before(children[right], children[left]);
-      const uint32_t best = left + (-take_right & (right - left));
-      *vacant = children[best];
-      places_[vacant->handle.slot()] = hole;
-      vacant = children + best;
-      hole = first + best;
-    }
-    Raise(hole, last);
+  // Returns the key.
+  uint64_t Remove(uint32_t slot) {
+    const uint32_t hole = places_[slot];
+    if (hole != kFront) return Shrink(hole);
+    begin_ = kRoot;
+    return first_page_[kFront].key;
   }
 
   // Whether order and places hold, and `belongs` is true of every entry.
   template <typename Predicate>
   bool IsConsistent(Predicate belongs) const {
-    for (uint32_t i = kRoot; i < end_; ++i) {
+    for (uint32_t i = begin_; i < end_; ++i) {
       if (!belongs(At(i)) || places_[At(i).handle.slot()] != i) return false;
-      if (i > kRoot && Before(At(i), At(Parent(i)))) return false;
+      if (i > begin_ && Before(At(i), At(Parent(i)))) return false;
     }
     return true;
   }
 
  private:
-  static constexpr uint32_t kRoot = 3;
+  static constexpr uint32_t kFront = kRoot - 1;  // And the root's Parent.
   static constexpr Entry kPadding = {~uint64_t{1}, {~uint64_t{0}}};
 
-  static uint32_t FirstChild(uint32_t i) { return 4 * (i - 2); }
-  static uint32_t Parent(uint32_t i) { return i / 4 + 2; }
-  uint32_t InPage(uint32_t i) const { return i & ((1U << shift_) - 1); }
-  bool StartsPage(uint32_t i) const { return InPage(i) == 0; }
-  Entry& At(uint32_t i) const { return pages_[i >> shift_][InPage(i)]; }
+  static size_t FirstChild(size_t i) { return 4 * (i - 8); }
+  static size_t Parent(size_t i) { return i / 4 + 8; }
+  size_t InPage(size_t i) const { return i & ((size_t{1} << shift_) - 1); }
+  Entry& At(size_t i) const { return pages_[i >> shift_][InPage(i)]; }
 
-  void Raise(uint32_t hole, Entry entry) {
-    for (; hole > kRoot && Before(entry, At(Parent(hole)));
-         hole = Parent(hole)) {
-      Put(hole, At(Parent(hole)));
-    }
-    Put(hole, entry);
-  }
-  void Put(uint32_t i, Entry entry) {
-    At(i) = entry;
-    places_[entry.handle.slot()] = i;
-  }
+  void Grow(Entry entry);
+  uint64_t Shrink(size_t hole);
+  void Raise(size_t hole, Entry* vacant, Entry entry);
 
-  PagePool* pool_;
-  Entry** pages_;
-  uint32_t* places_;
-  const uint32_t shift_;
+  PagePool* const pool_;
+  Entry** const pages_;
+  uint32_t* const places_;
+  Entry* const first_page_;
+  const uint16_t shift_;
+  uint32_t begin_ = kRoot;
   uint32_t end_ = kRoot;
 };
 

@@ -3,14 +3,6 @@
 #include <algorithm>
 
 namespace alphapoint::internal {
-namespace {
-
-using Kind = Prediction::Kind;
-
-constexpr int kSeenBits = 3;
-constexpr unsigned kSeenMask = (1 << kSeenBits) - 1;
-
-}  // namespace
 
 Model::Model(const Config& settings, float* middles)
     : config(settings),
@@ -38,7 +30,6 @@ Error Model::CheckChances(std::span<const double> chances) const {
 
 double Model::Calibrate(double score) const {
   const auto& knots = config.calibration;
-  if (knots.empty()) return score;
   const Knot* high = std::upper_bound(
       knots.begin(), knots.end(), score,
       [](double x, const Knot& knot) { return x < knot.score; });
@@ -51,30 +42,14 @@ double Model::Calibrate(double score) const {
       low->probability + along * (high->probability - low->probability));
 }
 
-// The chance of class 0, before learning.
-double Model::Claim(const Prediction& prediction) const {
-  switch (prediction.kind) {
-    case Kind::kFlag:
-      return p_by_flag_[prediction.flagged];
-    case Kind::kScore:
-      return Calibrate(prediction.score);
-    case Kind::kClasses: {
-      double total = 0;
-      for (double chance : prediction.chances) total += chance;
-      return prediction.chances[0] / total;
-    }
-    default:
-      return config.classes[0].prevalence;
-  }
-}
-
 // Shares what `top` leaves among the other classes, as the prediction does or
 // else by prevalence, and returns p.
 double Model::StoreMiddles(const Slot& slot, double top,
                            const Prediction& prediction) const {
   const auto share = [&](size_t c) {
-    return prediction.kind == Kind::kClasses ? prediction.chances[c]
-                                             : config.classes[c].prevalence;
+    return prediction.kind == Prediction::Kind::kClasses
+               ? prediction.chances[c]
+               : config.classes[c].prevalence;
   };
   double rest = 0;
   for (size_t c = 1; c < classes(); ++c) rest += share(c);
@@ -87,40 +62,12 @@ double Model::StoreMiddles(const Slot& slot, double top,
   return std::min(p, 1.0);
 }
 
-void Model::Predict(Slot& slot, const Prediction& prediction) const {
-  const bool scored = prediction.kind != Kind::kNone;
-  double top = Claim(prediction) + 0.0;  // -0 would sort by its sign bit.
-  slot.claim = scored ? static_cast<float>(top) : -1;
-  if (config.learn_memory > 0 && scored) top = trust.Correct(top);
-  slot.p = classes() == 2 ? top : StoreMiddles(slot, top, prediction);
-  slot.flagged = prediction.kind == Kind::kScore
-                     ? prediction.score >= config.flag_threshold
-                     : scored && prediction.flagged;
-  if (slot.looks == 0) {
-    slot.theta = slot.p;
-  } else if (!slot.theta_given) {
-    slot.theta = Scale(Posterior(slot));
-  }
-}
+double Model::Theta(const Slot& slot) const { return Scale(Posterior(slot)); }
 
-void Model::Observe(Slot& slot, const Finding& finding) const {
-  if (slot.looks < Looks(slot)) ++slot.looks;
-  if (!finding.class_index) {
-    slot.theta = finding.posterior + 0.0;
-    slot.theta_given = true;
-    return;
-  }
-  const uint32_t seen = *finding.class_index;
-  const int shift = kSeenBits * (slot.looks - 1);
-  slot.seen = (slot.seen & ~(kSeenMask << shift)) | seen << shift;
-  if (config.look_accuracy == 1) {
-    slot.theta = scaled_weights_[seen];
-    slot.theta_given = false;
-    return;
-  }
+double Model::AfterUnsureLook(const Slot& slot, size_t seen) const {
   Belief belief = Posterior(slot);
   if (slot.theta_given) Update(belief, seen);
-  slot.theta = Scale(belief);
+  return Scale(belief);
 }
 
 void Model::Restore(Slot& slot, uint32_t looks, double theta) const {

@@ -73,11 +73,16 @@ class Model {
   Trust trust;
 
  private:
+  static constexpr int kSeenBits = 3;
+  static constexpr unsigned kSeenMask = (1 << kSeenBits) - 1;
+
   Error CheckChances(std::span<const double> chances) const;
   double Calibrate(double score) const;
   double Claim(const Prediction& prediction) const;
   double StoreMiddles(const Slot& slot, double top,
                       const Prediction& prediction) const;
+  double Theta(const Slot& slot) const;
+  double AfterUnsureLook(const Slot& slot, size_t seen) const;
   double Scale(const Belief& belief) const;
   void Update(Belief& belief, size_t seen) const;
   float* Middles(const Slot& slot) const {
@@ -89,6 +94,58 @@ class Model {
   const double p_by_flag_[2];
   Belief scaled_weights_ = {};
 };
+
+// The chance of class 0, before learning.
+inline double Model::Claim(const Prediction& prediction) const {
+  switch (prediction.kind) {
+    case Prediction::Kind::kFlag:
+      return p_by_flag_[prediction.flagged];
+    case Prediction::Kind::kScore:
+      return config.calibration.empty() ? prediction.score
+                                        : Calibrate(prediction.score);
+    case Prediction::Kind::kClasses: {
+      double total = 0;
+      for (double chance : prediction.chances) total += chance;
+      return prediction.chances[0] / total;
+    }
+    default:
+      return config.classes[0].prevalence;
+  }
+}
+
+inline void Model::Predict(Slot& slot, const Prediction& prediction) const {
+  const bool scored = prediction.kind != Prediction::Kind::kNone;
+  double top = Claim(prediction) + 0.0;  // -0 would sort by its sign bit.
+  slot.claim = scored ? static_cast<float>(top) : -1;
+  if (config.learn_memory > 0 && scored) top = trust.Correct(top);
+  slot.p = classes() == 2 ? top : StoreMiddles(slot, top, prediction);
+  slot.flagged = prediction.kind == Prediction::Kind::kScore
+                     ? prediction.score >= config.flag_threshold
+                     : scored && prediction.flagged;
+  if (slot.looks == 0) {
+    slot.theta = slot.p;
+  } else if (!slot.theta_given) {
+    slot.theta = Theta(slot);
+  }
+}
+
+inline void Model::Observe(Slot& slot, const Finding& finding) const {
+  if (slot.looks < Looks(slot)) ++slot.looks;
+  if (!finding.class_index) {
+    slot.theta = finding.posterior + 0.0;
+    slot.theta_given = true;
+    return;
+  }
+  const uint32_t seen = *finding.class_index;
+  const int shift = kSeenBits * (slot.looks - 1);
+  slot.seen = (slot.seen & ~(kSeenMask << shift)) | seen << shift;
+  if (config.look_accuracy == 1) {
+    slot.theta = scaled_weights_[seen];
+    slot.theta_given = false;
+    return;
+  }
+  slot.theta = AfterUnsureLook(slot, seen);
+}
 
 }  // namespace alphapoint::internal
 

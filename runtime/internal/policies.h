@@ -13,7 +13,7 @@ namespace alphapoint::internal {
 struct Core;
 
 struct Candidate {
-  const Slot* slot = nullptr;
+  Slot* slot = nullptr;
   double rank = 0;
 };
 

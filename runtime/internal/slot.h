@@ -10,14 +10,23 @@
 
 namespace alphapoint::internal {
 
+inline constexpr uint32_t kNoSlot = ~uint32_t{0};
+
+struct Links {
+  uint32_t ahead;
+  uint32_t behind;
+};
+
 // A cache line.
 struct alignas(64) Slot {
   CaseHandle handle;  // None while the slot is free.
   Micros arrival;
   Micros expected;
-  // Expected work left when the case was last put down. In a free slot, the
-  // next free slot.
-  Micros left;
+  union {
+    Micros left = {};  // Expected work left when the case was last put down.
+    Links links;  // In the queue of unopened cases, where all work is left.
+    uint32_t next_free;
+  };
   double p;      // Expected weight before any look, scaled from 0 to 1.
   double theta;  // The same after the looks so far.
   float alpha;   // The case's own, or 0.
@@ -26,11 +35,17 @@ struct alignas(64) Slot {
   uint16_t seen;  // The class that each look named, 3 bits each.
   Stage stage;
   uint8_t looks;
-  bool flagged;
+  uint8_t bucket;  // For Runs.
+  bool flagged : 1;
   bool stat : 1;
   bool was_set_aside : 1;
   bool theta_given : 1;  // By the host, so `seen` does not explain it.
 
+  void StartOver() {
+    stage = Stage::kWaiting;
+    looks = 0;
+    was_set_aside = theta_given = false;
+  }
   bool known_urgent() const { return looks > 0 && theta == 1; }
 };
 
