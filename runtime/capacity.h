@@ -61,8 +61,8 @@ struct Layout {
 }  // namespace internal
 
 // The bytes that a scheduler needs, at any alignment and under any
-// configuration: 128 a case, and a little for each reader. It touches only as
-// many as its largest backlog uses.
+// configuration: 128 a case, and a part that grows as readers times √cases. It
+// touches only as many as its largest backlog uses.
 constexpr uint64_t StorageBytes(Capacity capacity) {
   return internal::Layout(capacity).end + internal::Layout::kAlignment - 1;
 }

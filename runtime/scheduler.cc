@@ -270,7 +270,7 @@ Result<CaseState> Scheduler::Describe(Micros now, CaseHandle handle) const {
   return CaseState{.stage = slot.stage,
                    .reader = slot.reader,
                    .probability = slot.p,
-                   .posterior = slot.theta,
+                   .posterior = slot.looks == 0 ? slot.p : slot.theta,
                    .looks = slot.looks,
                    .expected_left = core_->Left(slot, now),
                    .was_set_aside = slot.was_set_aside};

@@ -12,6 +12,7 @@ namespace alphapoint {
 struct Micros {
   int64_t count = 0;
 
+  // `minutes` is a number, of at most kMaxTime.
   static constexpr Micros Minutes(double minutes) {
     return {static_cast<int64_t>(minutes * 6e7 + (minutes < 0 ? -0.5 : 0.5))};
   }

@@ -128,7 +128,7 @@ inline bool OpensBefore(const Core& core, Micros now, const Slot& a,
   if (a.stat != b.stat) return a.stat;
   const bool by_age = !a.stat && (core.Overdue(a, now) || core.Overdue(b, now));
   const auto entry = [&](const Slot& slot) {
-    return Entry{by_age ? AgeKey(slot.arrival) : core.Key(slot), slot.handle};
+    return Entry{by_age ? AgeKey(slot.arrival) : slot.key, slot.handle};
   };
   return Before(entry(a), entry(b));
 }

@@ -21,6 +21,15 @@ bool IsAt(const Core& core, CaseHandle handle, Stage stage) {
   return slot != nullptr && slot->stage == stage;
 }
 
+bool HasKey(const Core& core, const Slot& slot, uint64_t key) {
+  Slot detached = slot;
+  if (slot.stage == Stage::kWaiting) {
+    if (slot.key != key) return false;
+    detached.theta = slot.p;
+  }
+  return KeyRank(key) >= 0 && core.Key(detached) == key;
+}
+
 // The number of unopened cases in the run that `head` starts, or 0 if it is
 // broken.
 uint32_t RunLength(const Core& core, const Entry& head) {
@@ -32,7 +41,8 @@ uint32_t RunLength(const Core& core, const Entry& head) {
     const Slot& next = core.slots[slot->links.behind];
     if (!IsAt(core, next.handle, Stage::kWaiting) ||
         next.handle.bits <= slot->handle.bits ||
-        next.links.ahead != slot->handle.slot() || core.Key(next) != head.key) {
+        next.links.ahead != slot->handle.slot() ||
+        !HasKey(core, next, head.key)) {
       return 0;
     }
     slot = &next;
@@ -50,8 +60,7 @@ bool HoldsOnly(const Core& core, const Queue& queue, Stage stage,
            (unopened || &core.SetAsides(core.SlotOf(entry).reader) == &queue);
   };
   const auto ranked = [&](const Entry& entry) {
-    return belongs(entry) && KeyRank(entry.key) >= 0 &&
-           entry.key == core.Key(core.SlotOf(entry));
+    return belongs(entry) && HasKey(core, core.SlotOf(entry), entry.key);
   };
   const auto aged = [&](const Entry& entry) {
     return belongs(entry) && entry.key == AgeKey(core.SlotOf(entry).arrival);
@@ -125,7 +134,8 @@ bool Core::IsConsistent() const {
     if (!slots[i].handle) continue;
     ++live;
     if (CheckChance(slots[i].p) != Error::kOk ||
-        CheckChance(slots[i].theta) != Error::kOk) {
+        (slots[i].stage != Stage::kWaiting &&
+         CheckChance(slots[i].theta) != Error::kOk)) {
       return false;
     }
   }

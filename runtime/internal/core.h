@@ -78,7 +78,7 @@ struct Core {
                     Micros{} - kMaxTime);
   }
 
-  // For a case that is not in hand.
+  // For a case that is detached or set aside.
   uint64_t Key(const Slot& slot) const {
     return RankKey(slot.stat, rules.rank(model, slot, Left(slot, now)));
   }
@@ -138,7 +138,6 @@ struct Core {
     }
     if (slot.stage == Stage::kWaiting) {
       runs.Remove(queue.by_rank, slot);
-      slot.left = slot.expected;
     } else {
       queue.by_rank.Remove(slot.handle.slot());
     }

@@ -26,13 +26,12 @@ void Heap::Grow(Entry entry) {
 
 // Sinks the hole to a leaf and raises the last entry from there, which seldom
 // moves: fewer comparisons than sinking that entry.
-uint64_t Heap::Shrink(size_t hole) {
+void Heap::Shrink(size_t hole) {
   Entry* vacant = &At(hole);
-  const uint64_t key = vacant->key;
   const size_t end = --end_;
   const Entry last = std::exchange(At(end), kPadding);
   if (InPage(end) == 0) pool_->Give(pages_[end >> shift_]);
-  if (hole == end) return key;
+  if (hole == end) return;
 
   size_t first = FirstChild(hole);
   Entry* children = first < end ? &At(first) : nullptr;
@@ -53,7 +52,6 @@ uint64_t Heap::Shrink(size_t hole) {
     children = cousins + 4 * best;
   }
   Raise(hole, vacant, last);
-  return key;
 }
 
 }  // namespace alphapoint::internal

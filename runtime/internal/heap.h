@@ -90,12 +90,10 @@ class Heap {
     Grow(entry);
   }
 
-  // Returns the key.
-  uint64_t Remove(uint32_t slot) {
+  void Remove(uint32_t slot) {
     const uint32_t hole = places_[slot];
     if (hole != kFront) return Shrink(hole);
     begin_ = kRoot;
-    return first_page_[kFront].key;
   }
 
   // Whether order and places hold, and `belongs` is true of every entry.
@@ -118,7 +116,7 @@ class Heap {
   Entry& At(size_t i) const { return pages_[i >> shift_][InPage(i)]; }
 
   void Grow(Entry entry);
-  uint64_t Shrink(size_t hole);
+  void Shrink(size_t hole);
   void Raise(size_t hole, Entry* vacant, Entry entry);
 
   PagePool* const pool_;

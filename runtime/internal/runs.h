@@ -25,6 +25,7 @@ class Runs {
   }
 
   void Push(Heap& heap, Slot& slot, uint64_t key) {
+    slot.key = key;
     slot.bucket = (key * 0x9E3779B97F4A7C15) >> 56 & mask_;
     Entry& tail = tails_[slot.bucket];
     if (tail.key == key && tail.handle.bits < slot.handle.bits) {
@@ -37,18 +38,20 @@ class Runs {
     tail = {key, slot.handle};
   }
 
-  void Remove(Heap& heap, const Slot& slot) {
+  void Remove(Heap& heap, Slot& slot) {
     const auto [ahead, behind] = slot.links;
     Entry& tail = tails_[slot.bucket];
     if (ahead == kNoSlot) {
       tail.key = tail.handle == slot.handle ? kNoKey : tail.key;
-      const uint64_t key = heap.Remove(slot.handle.slot());
-      if (behind != kNoSlot) heap.Push({key, slots_[behind].handle});
+      heap.Remove(slot.handle.slot());
+      if (behind != kNoSlot) heap.Push({slot.key, slots_[behind].handle});
     } else {
       if (tail.handle == slot.handle) tail.handle = slots_[ahead].handle;
       slots_[ahead].links.behind = behind;
     }
     if (behind != kNoSlot) slots_[behind].links.ahead = ahead;
+    slot.left = slot.expected;
+    slot.theta = slot.p;
   }
 
   // Whether each remembered tail is one. `holds` tests an entry of the queue.

@@ -22,15 +22,20 @@ struct alignas(64) Slot {
   CaseHandle handle;  // None while the slot is free.
   Micros arrival;
   Micros expected;
+  double p;  // Expected weight before any look, scaled from 0 to 1.
+  // In the queue of unopened cases `left` is `expected` and `theta` is `p`, so
+  // Runs borrows their room.
   union {
     Micros left = {};  // Expected work left when the case was last put down.
-    Links links;  // In the queue of unopened cases, where all work is left.
+    Links links;
     uint32_t next_free;
   };
-  double p;      // Expected weight before any look, scaled from 0 to 1.
-  double theta;  // The same after the looks so far.
-  float alpha;   // The case's own, or 0.
-  float claim;   // The classifier's chance of class 0, or -1: for learning.
+  union {
+    double theta;  // As `p`, after the looks so far.
+    uint64_t key;
+  };
+  float alpha;  // The case's own, or 0.
+  float claim;  // The classifier's chance of class 0, or -1: for learning.
   uint16_t reader;
   uint16_t seen;  // The class that each look named, 3 bits each.
   Stage stage;

@@ -303,8 +303,8 @@ TEST_F(Worklist, IsConsistentNoticesDamage) {
   const auto found =
       std::ranges::search(storage_, std::as_bytes(std::span(&score, 1)));
   ASSERT_FALSE(found.empty());
-  // The two doubles are the case's p and θ.
-  for (int offset : {7, 14}) {
+  // Bytes of the case's p, of its links, and of its key.
+  for (int offset : {7, 8, 12, 16}) {
     found.begin()[offset] ^= std::byte{0x80};
     EXPECT_FALSE(list_.IsConsistent()) << offset;
     found.begin()[offset] ^= std::byte{0x80};
