@@ -1,0 +1,19 @@
+// A weighted turnaround that no policy can beat.
+
+#ifndef ALPHAPOINT_REPLAY_ANALYSIS_LOWER_BOUND_H_
+#define ALPHAPOINT_REPLAY_ANALYSIS_LOWER_BOUND_H_
+
+#include <optional>
+
+#include "replay/sim/scenario.h"
+
+namespace alphapoint {
+
+// The readers are replaced by one who is as fast as all together, switches
+// freely, and always serves the highest true weight per full read time. None
+// under a roster. It says nothing of `recorded`, whose readers are the log's.
+std::optional<double> LowerBound(const Scenario& scenario);
+
+}  // namespace alphapoint
+
+#endif  // ALPHAPOINT_REPLAY_ANALYSIS_LOWER_BOUND_H_

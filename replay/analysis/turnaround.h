@@ -1,0 +1,63 @@
+// How long groups of cases took under one schedule.
+
+#ifndef ALPHAPOINT_REPLAY_ANALYSIS_TURNAROUND_H_
+#define ALPHAPOINT_REPLAY_ANALYSIS_TURNAROUND_H_
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "replay/sim/scenario.h"
+#include "replay/sim/simulate.h"
+
+namespace alphapoint {
+
+// In minutes. With no cases, the other fields mean nothing.
+struct Turnaround {
+  uint64_t cases = 0;
+  double total = 0;
+  double mean = 0;
+  double mean_wait = 0;
+  double worst_wait = 0;
+  double p50 = 0;  // Exact, by nearest rank.
+  double p90 = 0;
+  double p99 = 0;
+  double max = 0;
+  std::optional<double> within_target;  // A share, where there is a target.
+
+  // The share finished within each of about a hundred rising times.
+  struct Point {
+    double minutes;
+    double share;
+  };
+  std::vector<Point> curve;
+};
+
+std::vector<Turnaround> ByClass(const Scenario& scenario,
+                                const Schedule& schedule);
+
+// The urgent cases that the classifier did not flag, or never scored.
+std::vector<uint32_t> MissedCases(const Scenario& scenario);
+
+// For some urgent `cases`.
+Turnaround OfUrgentCases(const Scenario& scenario, const Schedule& schedule,
+                         const std::vector<uint32_t>& cases);
+
+struct ProcedureTurnaround {
+  std::string name;
+  struct Part {
+    uint64_t cases = 0;
+    double total = 0;
+    double max = 0;
+  };
+  std::vector<Part> classes;
+};
+
+// The 100 most frequent procedures, by falling count and then by name.
+std::vector<ProcedureTurnaround> ByProcedure(const Scenario& scenario,
+                                             const Schedule& schedule);
+
+}  // namespace alphapoint
+
+#endif  // ALPHAPOINT_REPLAY_ANALYSIS_TURNAROUND_H_

@@ -1,0 +1,48 @@
+#include "replay/analysis/words.h"
+
+#include <cmath>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+
+namespace alphapoint {
+namespace {
+
+std::string WithCommas(std::string digits) {
+  const size_t first = digits.starts_with('-') ? 1 : 0;
+  for (size_t end = digits.size(); end > first + 3; end -= 3) {
+    digits.insert(end - 3, 1, ',');
+  }
+  return digits;
+}
+
+}  // namespace
+
+std::string Figure(double value) {
+  const double size = std::abs(value);
+  if (size >= 999.95) return WithCommas(absl::StrFormat("%.0f", value));
+  return absl::StrFormat("%.*f", size > 0 && size < 1 ? 2 : 1, value);
+}
+
+std::string Grouped(uint64_t count) { return WithCommas(absl::StrCat(count)); }
+
+std::string Amount(uint64_t count, const std::string& noun) {
+  return absl::StrCat(Grouped(count), " ", noun, count == 1 ? "" : "s");
+}
+
+std::string Percent(double share) { return Figure(100 * share) + "%"; }
+
+std::string Change(double ratio) {
+  return absl::StrCat(ratio > 1 ? "+" : "", Percent(ratio - 1));
+}
+
+std::string Listed(const std::vector<std::string>& items) {
+  std::string text;
+  for (size_t i = 0; i < items.size(); ++i) {
+    if (i > 0) text += i + 1 == items.size() ? " and " : ", ";
+    text += items[i];
+  }
+  return text;
+}
+
+}  // namespace alphapoint

@@ -1,0 +1,32 @@
+// Numbers as people read them.
+
+#ifndef ALPHAPOINT_REPLAY_ANALYSIS_WORDS_H_
+#define ALPHAPOINT_REPLAY_ANALYSIS_WORDS_H_
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace alphapoint {
+
+// "0.25", "12.8" or "1,293": about three digits, and never an exponent.
+std::string Figure(double value);
+
+// "22,433".
+std::string Grouped(uint64_t count);
+
+// "1 case" or "22,433 cases".
+std::string Amount(uint64_t count, const std::string& noun);
+
+// A share: "6.2%" for 0.062.
+std::string Percent(double share);
+
+// A ratio as a change: "-6.2%" for 0.938.
+std::string Change(double ratio);
+
+// "a", "a and b" or "a, b and c".
+std::string Listed(const std::vector<std::string>& items);
+
+}  // namespace alphapoint
+
+#endif  // ALPHAPOINT_REPLAY_ANALYSIS_WORDS_H_

@@ -1,0 +1,74 @@
+#include "replay/cli/job.h"
+
+#include <cstdio>
+#include <utility>
+
+#include "replay/cli/flags.h"
+#include "replay/cli/meter.h"
+#include "replay/report/report.h"
+#include "replay/sim/scenario.h"
+#include "trace/quality.h"
+#include "trace/read_log.h"
+#include "trace/status.h"
+
+namespace alphapoint {
+
+absl::StatusOr<Job> Job::Start(const Call& call) {
+  Job job(call);
+  for (const auto& [flag, file] : {std::pair("output", &job.output),
+                                   {"schedule", &job.schedule},
+                                   {"report", &job.report}}) {
+    if (!call.Has(flag)) continue;
+    AP_ASSIGN_OR_RETURN(OutputFile created,
+                        OutputFile::Create(call.flags.at(flag)));
+    file->emplace(std::move(created));
+  }
+  return job;
+}
+
+absl::StatusOr<LoadedLog> Job::Read(const std::string& path, bool scores_only) {
+  absl::StatusOr<LoadedLog> loaded = [&] {
+    Meter meter("Reading");
+    ImportOptions options = ImportOptionsOf(call_.settings);
+    options.recover = FLAGS_recover;
+    options.scores_only = scores_only;
+    options.progress = [&](uint64_t done, uint64_t total) {
+      meter.progress()->done = done;
+      meter.progress()->total = total;
+    };
+    return ReadLog(path, options);
+  }();
+  AP_RETURN_IF_ERROR(loaded.status());
+  for (const std::string& note : loaded->notes) Note(note);
+  Warn(loaded->warnings);
+  Warn(FindProblems(loaded->log));
+  return loaded;
+}
+
+void Job::Note(const std::string& text) {
+  std::fprintf(stderr, "note: %s\n", text.c_str());
+  provenance_.notes.push_back(text);
+}
+
+void Job::Warn(const std::vector<std::string>& texts) {
+  for (const std::string& text : texts) {
+    std::fprintf(stderr, "warning: %s\n", text.c_str());
+    provenance_.warnings.push_back(text);
+  }
+}
+
+absl::Status Job::Finish(std::optional<Answer> answer) {
+  if (report) {
+    AP_RETURN_IF_ERROR(
+        report->Write(MakeReport(AsReportData(*answer, provenance_))));
+  }
+  for (std::optional<OutputFile>* file : {&output, &schedule, &report}) {
+    if (*file) AP_RETURN_IF_ERROR((*file)->Commit());
+  }
+  if (!answer) return absl::OkStatus();
+  return WriteFile("-", FLAGS_format == "json"  ? AsJson(*answer)
+                        : FLAGS_format == "csv" ? AsCsv(*answer)
+                                                : AsTable(*answer));
+}
+
+}  // namespace alphapoint

@@ -1,0 +1,49 @@
+// What the commands have in common: reading a log, speaking on standard error
+// and delivering an answer.
+
+#ifndef ALPHAPOINT_REPLAY_CLI_JOB_H_
+#define ALPHAPOINT_REPLAY_CLI_JOB_H_
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "replay/cli/call.h"
+#include "replay/output/answer.h"
+#include "trace/import_options.h"
+#include "trace/output_file.h"
+
+namespace alphapoint {
+
+class Job {
+ public:
+  // Opens the files that the call is to write, so that a bad path fails before
+  // the work rather than after.
+  static absl::StatusOr<Job> Start(const Call& call);
+
+  // Reads a log, and reports what was assumed and what is suspect.
+  absl::StatusOr<LoadedLog> Read(const std::string& path,
+                                 bool scores_only = false);
+
+  void Note(const std::string& text);
+  void Warn(const std::vector<std::string>& texts);
+
+  // Writes the report if one is wanted, makes the files visible, and then
+  // prints the answer.
+  absl::Status Finish(std::optional<Answer> answer = std::nullopt);
+
+  std::optional<OutputFile> output;
+  std::optional<OutputFile> schedule;
+  std::optional<OutputFile> report;
+
+ private:
+  explicit Job(const Call& call) : call_(call), provenance_{call.typed} {}
+
+  const Call& call_;
+  Provenance provenance_;
+};
+
+}  // namespace alphapoint
+
+#endif  // ALPHAPOINT_REPLAY_CLI_JOB_H_

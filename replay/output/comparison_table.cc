@@ -1,0 +1,216 @@
+#include "replay/output/comparison_table.h"
+
+#include <algorithm>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
+#include "replay/analysis/finding.h"
+#include "replay/analysis/words.h"
+#include "replay/output/layout.h"
+
+namespace alphapoint {
+namespace {
+
+using Cells = std::vector<std::string>;
+
+std::string Introduction(const Comparison& comparison) {
+  const Config& config = comparison.config;
+  Cells weights;
+  for (const UrgencyClass& each : config.classes) {
+    weights.push_back(absl::StrCat(each.weight));
+  }
+  std::string text = absl::StrFormat(
+      "%s, %s%s%s; α = %s, weights %s, β = %.3g. Times are minutes.",
+      Amount(comparison.cases, "case"), Amount(comparison.readers, "reader"),
+      comparison.rostered ? " on a roster" : "",
+      comparison.load ? absl::StrFormat(", load %.2f", *comparison.load) : "",
+      absl::StrJoin(config.alphas, ","), Listed(weights), Beta(config));
+  Cells estimates;
+  for (const auto& [name, value] :
+       {std::pair("prevalence", config.classes[0].prevalence),
+        {"sensitivity", config.sensitivity},
+        {"specificity", config.specificity}}) {
+    if (std::ranges::count(comparison.estimated, name) == 0) continue;
+    estimates.push_back(absl::StrCat(name, " ", Percent(value)));
+  }
+  return Paragraph(text) + (estimates.empty()
+                                ? ""
+                                : Paragraph("Rates estimated from the log: " +
+                                            Listed(estimates) + "."));
+}
+
+std::string Overview(const Comparison& comparison) {
+  TextTable table;
+  table.Columns("", {"policy"})
+      .Columns(comparison.classes.front().name() + " turnaround",
+               {"mean", "p90", "worst"})
+      .Columns(comparison.classes.back().name() + " turnaround",
+               {"mean", "p90", "worst"})
+      .Columns("set", {"asides"})
+      .Columns("weighted turnaround", {"change", "95% interval"});
+  for (const PolicyResult& result : comparison.policies) {
+    Cells row = {result.strategy.name};
+    for (const Turnaround* group :
+         {&result.classes.front(), &result.classes.back()}) {
+      for (auto figure :
+           {&Turnaround::mean, &Turnaround::p90, &Turnaround::max}) {
+        row.push_back(GroupCell(*group, figure));
+      }
+    }
+    row.push_back(result.set_asides < 1'000'000 ? Grouped(result.set_asides)
+                                                : Cell(result.set_asides));
+    std::ranges::copy(ChangeCells(comparison, result), std::back_inserter(row));
+    table.Row(row);
+  }
+  return table.Text();
+}
+
+std::string WhoPays(const Comparison& comparison) {
+  TextTable table;
+  table.Columns("", {"policy"})
+      .Columns(absl::StrCat("missed by the AI (",
+                            Grouped(comparison.policies[0].missed.cases), ")"),
+               {"mean", "worst"})
+      .Columns(comparison.classes.back().name(), {"worst wait"})
+      .Columns("set-asides a", {"reader-hour"})
+      .Columns("weighted", {"turnaround"});
+  for (const PolicyResult& result : comparison.policies) {
+    table.Row({result.strategy.name,
+               GroupCell(result.missed, &Turnaround::mean),
+               GroupCell(result.missed, &Turnaround::max),
+               GroupCell(result.classes.back(), &Turnaround::worst_wait),
+               Cell(result.set_asides_per_reader_hour),
+               Figure(result.weighted_turnaround)});
+  }
+  if (comparison.lower_bound) {
+    table.Row({"lower bound", "", "", "", "", Figure(*comparison.lower_bound)});
+  }
+  return table.Text();
+}
+
+std::string EveryClass(const Comparison& comparison) {
+  const bool targets = std::ranges::any_of(
+      comparison.classes, &Settings::UrgencyClass::has_target_minutes);
+  if (comparison.classes.size() == 2 && !targets) return "";
+  TextTable table(2);
+  table.Columns("", {"class", "policy", "cases"})
+      .Columns("turnaround", {"mean", "p90", "worst"});
+  if (targets) table.Columns("within", {"target"});
+  for (size_t c = 0; c < comparison.classes.size(); ++c) {
+    for (const PolicyResult& result : comparison.policies) {
+      const Turnaround& group = result.classes[c];
+      table.Row({comparison.classes[c].name(), result.strategy.name,
+                 Grouped(group.cases), GroupCell(group, &Turnaround::mean),
+                 GroupCell(group, &Turnaround::p90),
+                 GroupCell(group, &Turnaround::max),
+                 group.within_target ? Percent(*group.within_target) : "-"});
+    }
+  }
+  return table.Text();
+}
+
+std::string WaitingLimit(const Comparison& comparison) {
+  if (comparison.config.max_wait == kMaxTime) return "";
+  const size_t ends[] = {0, comparison.classes.size() - 1};
+  TextTable table;
+  table.Columns("", {"policy"});
+  for (size_t c : ends) {
+    for (const char* figure : {" mean", " worst"}) {
+      table.Columns(comparison.classes[c].name() + figure, {"without", "with"});
+    }
+  }
+  table.Columns("weighted", {"change"});
+  for (const PolicyResult& result : comparison.policies) {
+    const std::optional<Outcome>& without = result.without_max_wait;
+    if (!without) continue;
+    Cells row = {result.strategy.name};
+    for (size_t c : ends) {
+      for (auto figure : {&Turnaround::mean, &Turnaround::max}) {
+        row.push_back(GroupCell(without->classes[c], figure));
+        row.push_back(GroupCell(result.classes[c], figure));
+      }
+    }
+    if (without->weighted_turnaround > 0) {
+      row.push_back(
+          Change(result.weighted_turnaround / without->weighted_turnaround));
+    }
+    table.Row(row);
+  }
+  return absl::StrCat("Turnaround without and with the waiting limit of ",
+                      Figure(comparison.config.max_wait.minutes()),
+                      " minutes:\n", table.Text());
+}
+
+std::string Procedures(const Comparison& comparison) {
+  constexpr size_t kShown = 10;
+  std::vector<const PolicyResult*> shown = {comparison.policies.data()};
+  if (const size_t k = comparison.Contender()) {
+    shown.push_back(&comparison.policies[k]);
+  }
+  const auto& procedures = shown[0]->procedures;
+  if (procedures.empty()) return "";
+  const size_t ends[] = {0, comparison.classes.size() - 1};
+  TextTable table;
+  table.Columns(
+      "", {procedures.size() > kShown ? "commonest procedures" : "procedure",
+           "cases"});
+  for (size_t c : ends) {
+    Cells names;
+    for (const PolicyResult* result : shown) {
+      names.push_back(result->strategy.name);
+    }
+    table.Columns(comparison.classes[c].name() + " mean", names);
+  }
+  for (size_t k = 0; k < std::min(procedures.size(), kShown); ++k) {
+    uint64_t cases = 0;
+    for (const auto& part : procedures[k].classes) cases += part.cases;
+    Cells row = {procedures[k].name.empty() ? "(none)" : procedures[k].name,
+                 Grouped(cases)};
+    for (size_t c : ends) {
+      for (const PolicyResult* result : shown) {
+        const auto& part = result->procedures[k].classes[c];
+        row.push_back(part.cases > 0 ? Cell(part.total / part.cases) : "-");
+      }
+    }
+    table.Row(row);
+  }
+  return table.Text();
+}
+
+// Short enough for a column, however large the change.
+std::string ShortChange(double ratio) {
+  if (ratio >= 10) return absl::StrFormat("×%.0f", ratio);
+  return absl::StrFormat("%+.*f%%", ratio >= 2 ? 0 : 1, 100 * (ratio - 1));
+}
+
+}  // namespace
+
+std::string GroupCell(const Turnaround& group, double Turnaround::*figure) {
+  return group.cases > 0 ? Cell(group.*figure) : "-";
+}
+
+Cells ChangeCells(const Comparison& comparison, const PolicyResult& result) {
+  if (&result == comparison.policies.data()) return {"baseline", ""};
+  return {result.ratio ? ShortChange(*result.ratio) : "-",
+          result.interval ? ShortChange(result.interval->low) + " to " +
+                                ShortChange(result.interval->high)
+                          : "-"};
+}
+
+std::string ComparisonTable(const Comparison& comparison) {
+  const Conclusion conclusion = Conclude(comparison);
+  Cells parts = {Introduction(comparison),
+                 Overview(comparison),
+                 Paragraph(conclusion.finding + " " + conclusion.who_waits),
+                 WhoPays(comparison),
+                 EveryClass(comparison),
+                 WaitingLimit(comparison),
+                 Procedures(comparison),
+                 Paragraph(conclusion.headroom),
+                 Paragraph(conclusion.fidelity)};
+  std::erase(parts, "");
+  return absl::StrJoin(parts, "\n");
+}
+
+}  // namespace alphapoint

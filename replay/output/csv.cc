@@ -1,0 +1,83 @@
+// An answer as CSV is its JSON laid flat, so the two cannot disagree.
+
+#include <algorithm>
+#include <map>
+
+#include "replay/output/json.h"
+#include "trace/csv_writer.h"
+
+namespace alphapoint {
+namespace {
+
+struct Grid {
+  using Row = std::map<size_t, std::string>;
+
+  // Nested keys are joined by "_", and a named entry of a list is keyed by its
+  // name. Other lists are left out.
+  void Flatten(const Json& value, const std::string& key, Row& row) {
+    const std::string prefix = key.empty() ? "" : key + "_";
+    if (value.is_object()) {
+      for (const auto& [name, inner] : value.items()) {
+        if (name == "name") continue;
+        Flatten(inner, inner.is_array() ? key : prefix + name, row);
+      }
+    } else if (value.is_array()) {
+      for (const Json& inner : value) {
+        if (!inner.contains("name")) continue;
+        Flatten(inner, prefix + inner["name"].get<std::string>(), row);
+      }
+    } else {
+      const size_t column = std::ranges::find(columns, key) - columns.begin();
+      if (column == columns.size()) columns.push_back(key);
+      row[column].clear();
+      if (value.is_string()) {
+        AppendCsvText(value.get<std::string>(), row[column]);
+      } else if (!value.is_null()) {
+        row[column] = value.dump();
+      }
+    }
+  }
+
+  // A row for each point and policy, where there are any; else one row.
+  void Add(const Json& answer, Row row) {
+    if (answer.contains("later")) return Add(answer["later"], row);
+    if (answer.contains("points")) {
+      for (Json point : answer["points"]) {
+        Row values;
+        Flatten(point["values"], "", values);
+        point.erase("values");
+        Add(point, values);
+      }
+    } else if (answer.contains("policies")) {
+      for (const Json& policy : answer["policies"]) Add(policy, row);
+    } else {
+      Flatten(answer, "", row);
+      rows.push_back(std::move(row));
+    }
+  }
+
+  std::vector<std::string> columns;
+  std::vector<Row> rows;
+};
+
+}  // namespace
+
+std::string AsCsv(Answer answer) {
+  Grid grid;
+  grid.Add(ToJson(answer, false), {});
+  Grid::Row header;
+  for (size_t column = 0; column < grid.columns.size(); ++column) {
+    AppendCsvText(grid.columns[column], header[column]);
+  }
+  grid.rows.insert(grid.rows.begin(), header);
+  std::string text;
+  for (Grid::Row& row : grid.rows) {
+    for (size_t column = 0; column < grid.columns.size(); ++column) {
+      text += row[column];
+      text += column + 1 < grid.columns.size() ? ',' : '\n';
+    }
+  }
+  return text;
+}
+
+}  // namespace alphapoint

@@ -1,0 +1,338 @@
+#include "replay/output/json.h"
+
+#include "replay/analysis/finding.h"
+
+namespace alphapoint {
+namespace {
+
+template <typename T>
+Json OrNull(const std::optional<T>& value) {
+  return value ? Json(*value) : Json();
+}
+
+Json OrNull(const std::string& text) {
+  return text.empty() ? Json() : Json(text);
+}
+
+Json Group(const std::string& name, const Turnaround& group, bool views) {
+  Json out;
+  out["name"] = name;
+  out["cases"] = group.cases;
+  for (const auto& [key, value] : {std::pair("mean_turnaround", group.mean),
+                                   {"mean_wait", group.mean_wait},
+                                   {"p50", group.p50},
+                                   {"p90", group.p90},
+                                   {"p99", group.p99},
+                                   {"max", group.max},
+                                   {"max_wait", group.worst_wait}}) {
+    out[key] = group.cases > 0 ? Json(value) : Json();
+  }
+  out["within_target"] = OrNull(group.within_target);
+  if (!views) return out;
+  Json& curve = out["curve"] = Json::array();
+  for (const auto& [minutes, share] : group.curve) {
+    curve.push_back(Json::array({minutes, share}));
+  }
+  return out;
+}
+
+Json Groups(const Comparison& comparison, const std::vector<Turnaround>& groups,
+            bool views) {
+  Json out;
+  for (size_t c = 0; c < groups.size(); ++c) {
+    out.push_back(Group(comparison.classes[c].name(), groups[c], views));
+  }
+  return out;
+}
+
+Json Procedures(const Comparison& comparison, const PolicyResult& result) {
+  Json out = Json::array();
+  for (const ProcedureTurnaround& procedure : result.procedures) {
+    Json& entry = out.emplace_back();
+    entry["procedure"] = procedure.name;
+    for (size_t c = 0; c < procedure.classes.size(); ++c) {
+      const auto& [cases, total, max] = procedure.classes[c];
+      Json& part = entry["classes"].emplace_back();
+      part["name"] = comparison.classes[c].name();
+      part["cases"] = cases;
+      part["mean_turnaround"] = cases > 0 ? Json(total / cases) : Json();
+      part["max"] = cases > 0 ? Json(max) : Json();
+    }
+  }
+  return out;
+}
+
+void AddViews(const Views& views, Json& out) {
+  Json& backlog = out["backlog"];
+  backlog["start"] = views.backlog_start;
+  backlog["step"] = views.backlog_step;
+  backlog["all"] = views.backlog;
+  backlog["urgent"] = views.urgent_backlog;
+  Json& timeline = out["timeline"] = Json::array();
+  for (const Views::Bar& bar : views.timeline) {
+    Json& entry = timeline.emplace_back();
+    entry["id"] = bar.id;
+    entry["class"] = bar.truth;
+    entry["flagged"] = bar.flagged;
+    entry["reader"] = bar.reader + 1;
+    entry["arrival"] = bar.arrival;
+    entry["start"] = bar.start;
+    entry["end"] = bar.end;
+    entry["set_aside"] = bar.set_aside;
+  }
+}
+
+Json Describe(const Comparison& comparison, const PolicyResult& result,
+              bool views) {
+  Json out;
+  out["policy"] = result.strategy.name;
+  out["practical"] = result.strategy.practical();
+  out["weighted_turnaround"] = result.weighted_turnaround;
+  out["weighted_completion"] = result.weighted_completion;
+  out["set_asides"] = result.set_asides;
+  out["set_asides_per_reader_hour"] = OrNull(result.set_asides_per_reader_hour);
+  Json& versus = out["versus_baseline"];
+  versus["ratio"] = OrNull(result.ratio);
+  versus["low"] = result.interval ? Json(result.interval->low) : Json();
+  versus["high"] = result.interval ? Json(result.interval->high) : Json();
+  out["classes"] = Groups(comparison, result.classes, views);
+  out["missed_urgent"] = Group("missed_urgent", result.missed, views);
+  out["procedures"] = Procedures(comparison, result);
+  if (const std::optional<Outcome>& without = result.without_max_wait) {
+    Json& other = out["without_max_wait"];
+    other["weighted_turnaround"] = without->weighted_turnaround;
+    other["classes"] = Groups(comparison, without->classes, false);
+  }
+  if (views) AddViews(result.views, out);
+  return out;
+}
+
+Json Assumptions(const Comparison& comparison) {
+  const Config& config = comparison.config;
+  Json out;
+  for (double alpha : config.alphas) out["alpha"].push_back(alpha);
+  for (size_t c = 0; c < config.classes.size(); ++c) {
+    const Settings::UrgencyClass& given = comparison.classes[c];
+    Json& entry = out["classes"].emplace_back();
+    entry["name"] = given.name();
+    entry["weight"] = config.classes[c].weight;
+    entry["prevalence"] = config.classes[c].prevalence;
+    entry["target_minutes"] =
+        given.has_target_minutes() ? Json(given.target_minutes()) : Json();
+  }
+  out["sensitivity"] = config.sensitivity;
+  out["specificity"] = config.specificity;
+  out["flag_threshold"] = config.flag_threshold;
+  out["look_accuracy"] = config.look_accuracy;
+  out["resume_factor"] = config.resume_factor;
+  out["max_wait"] =
+      config.max_wait < kMaxTime ? Json(config.max_wait.minutes()) : Json();
+  out["learn_memory"] = config.learn_memory;
+  out["expected_minutes"] = config.expected_read.minutes();
+  out["scores"] = comparison.probabilities;
+  out["calibrated"] = !config.calibration.empty();
+  out["rostered"] = comparison.rostered;
+  out["seed"] = comparison.seed;
+  out["estimated"] = comparison.estimated;
+  return out;
+}
+
+void AddClassifier(const ClassifierQuality& quality, bool views, Json& out) {
+  out["urgent"] = quality.urgent;
+  out["prevalence"] = static_cast<double>(quality.urgent) / quality.cases;
+  out["scored"] = quality.scored;
+  out["flagged"] = quality.flagged;
+  out["missed_urgent"] = quality.urgent - quality.flagged_urgent;
+  out["sensitivity"] = OrNull(quality.sensitivity);
+  out["specificity"] = OrNull(quality.specificity);
+  out["auc"] = OrNull(quality.auc);
+  out["log_loss"] = OrNull(quality.log_loss);
+  out["brier"] = OrNull(quality.brier);
+  if (!views) return;
+  Json& roc = out["roc"] = Json::array();
+  for (const auto& point : quality.roc) {
+    roc.push_back(
+        Json::array({point.false_positive_rate, point.true_positive_rate}));
+  }
+  Json& calibration = out["calibration"] = Json::array();
+  for (const auto& bin : quality.calibration) {
+    Json& entry = calibration.emplace_back();
+    entry["mean_score"] = bin.mean_score;
+    entry["urgent_share"] = bin.urgent_share;
+    entry["cases"] = bin.cases;
+  }
+}
+
+Json Describe(const Comparison& comparison, bool views) {
+  const Conclusion conclusion = Conclude(comparison);
+  const auto name = [&](size_t k) {
+    return comparison.policies[k].strategy.name;
+  };
+  Json out;
+  out["cases"] = comparison.cases;
+  out["readers"] = comparison.readers;
+  out["load"] = OrNull(comparison.load);
+  out["span_minutes"] = comparison.span_minutes;
+  out["beta"] = Beta(comparison.config);
+  out["lower_bound"] = OrNull(comparison.lower_bound);
+  out["finding"] = conclusion.finding;
+  out["who_waits"] = OrNull(conclusion.who_waits);
+  out["contender"] = name(comparison.Contender());
+  out["winner"] = OrNull(conclusion.winner);
+  out["no_interval"] = OrNull(comparison.no_interval);
+  for (const PolicyResult& result : comparison.policies) {
+    out["policies"].push_back(Describe(comparison, result, views));
+  }
+  if (Json& headroom = out["headroom"]; comparison.headroom) {
+    headroom["policy"] = name(comparison.headroom->policy);
+    headroom["with_true_scores"] = comparison.headroom->with_true_scores;
+    headroom["text"] = conclusion.headroom;
+  }
+  if (Json& fidelity = out["fidelity"]; comparison.fidelity) {
+    const size_t closest = comparison.fidelity->policy;
+    fidelity["policy"] = name(closest);
+    fidelity["mean_gap"] = OrNull(comparison.policies[closest].gap_to_recorded);
+    fidelity["recorded"] =
+        Groups(comparison, comparison.fidelity->recorded, false);
+    fidelity["text"] = conclusion.fidelity;
+  }
+  out["assumptions"] = Assumptions(comparison);
+  out["warnings"] = comparison.warnings;
+  if (views) {
+    AddClassifier(*comparison.classifier, true, out["classifier"]);
+    out["stretch"] =
+        Json::array({comparison.stretch_from, comparison.stretch_to});
+  }
+  return out;
+}
+
+Json Describe(const Inspection& log, bool) {
+  Json out;
+  out["cases"] = log.cases;
+  out["span_minutes"] = OrNull(log.span);
+  out["first_arrival"] = OrNull(log.first_arrival);
+  out["last_arrival"] = OrNull(log.last_arrival);
+  out["mean_read_minutes"] = OrNull(log.mean_read);
+  out["readers"] = log.readers;
+  out["load"] = OrNull(log.load);
+  out["flag_threshold"] = log.flag_threshold;
+  AddClassifier(log.classifier, false, out);
+  out["stat"] = log.stat;
+  out["procedures"] = log.procedures;
+  out["named_readers"] = log.named_readers;
+  out["recorded"] = log.recorded;
+  for (const Inspection::Class& each : log.classes) {
+    Json& entry = out["classes"].emplace_back();
+    entry["name"] = each.name;
+    entry["cases"] = each.cases;
+    entry["mean_read_minutes"] = OrNull(each.mean_read);
+  }
+  return out;
+}
+
+Json Describe(const Theory& theory, bool) {
+  Json out;
+  out["beta"] = theory.beta;
+  out["p_flagged"] = theory.p_flagged;
+  out["p_unflagged"] = theory.p_unflagged;
+  out["regime"] = theory.regime;
+  for (const Theory::Waits& waits : theory.waits) {
+    Json& entry = out["mean_wait"][waits.policy];
+    entry["urgent"] = OrNull(waits.urgent);
+    entry["routine"] = OrNull(waits.routine);
+  }
+  if (!theory.load) out["expected_cost"]["optimum"] = OrNull(theory.optimum);
+  for (const Theory::Batch& batch : theory.batch) {
+    if (!theory.load) {
+      out["expected_cost"][batch.policy] = OrNull(batch.expected_cost);
+      out["cost_ratio"][batch.policy] =
+          batch.expected_cost ? Json(*batch.expected_cost / *theory.optimum)
+                              : Json();
+    }
+    out["competitive_ratio"][batch.policy] = OrNull(batch.competitive_ratio);
+    out["worst_urgent_share"][batch.policy] = OrNull(batch.worst_urgent_share);
+  }
+  out["arrivals_bound"] = theory.arrivals_bound;
+  out["notes"] = theory.notes;
+  return out;
+}
+
+Json Describe(const Sweep& sweep, bool) {
+  Json out;
+  for (const Axis& axis : sweep.axes) out["vary"].push_back(axis.name);
+  for (const Sweep::Point& point : sweep.points) {
+    Json& entry = out["points"].emplace_back();
+    for (size_t a = 0; a < sweep.axes.size(); ++a) {
+      entry["values"][sweep.axes[a].name] = point.values[a];
+    }
+    entry.update(point.theory ? Describe(*point.theory, false)
+                              : Describe(*point.comparison, false));
+  }
+  return out;
+}
+
+Json Describe(const Tuning& tuning, bool views) {
+  Json out;
+  out["policy"] = tuning.settings.policy();
+  out["choice"] = tuning.choice;
+  out["robustness"] = tuning.robustness;
+  out["earlier_cases"] = tuning.earlier_cases;
+  for (const Tuning::Candidate& candidate : tuning.candidates) {
+    const Outcome& outcome = candidate.outcome;
+    Json& entry = out["candidates"].emplace_back();
+    entry["policy"] = candidate.strategy.name;
+    entry["flag_threshold"] = OrNull(candidate.flag_threshold);
+    entry["max_wait"] = OrNull(candidate.max_wait);
+    entry["weighted_turnaround"] = outcome.weighted_turnaround;
+    entry["worst_wait"] = outcome.WorstWait();
+    entry["set_asides_per_reader_hour"] =
+        OrNull(outcome.set_asides_per_reader_hour);
+    entry["within_caps"] = candidate.within_caps;
+    entry["chosen"] = &candidate == &tuning.candidates[tuning.chosen];
+  }
+  for (const Tuning::Check& check : tuning.checks) {
+    Json& entry = out["checks"].emplace_back();
+    entry["alpha"] = check.alpha;
+    entry["urgent_weight"] = check.urgent_weight;
+    entry["ratio_to_fifo"] = check.ratio_to_fifo;
+    entry["best"] = check.best;
+    entry["excess"] = check.excess;
+    entry["holds"] = check.holds();
+  }
+  Json& knots = out["calibration"] = Json::array();
+  for (const Settings::Knot& knot : tuning.settings.calibration()) {
+    knots.push_back(Json::array({knot.score(), knot.probability()}));
+  }
+  out["later"] = Describe(tuning.later, views);
+  return out;
+}
+
+// Text that is not UTF-8 is mended rather than refused.
+std::string Dump(const Json& json, int indent) {
+  return json.dump(indent, ' ', false, Json::error_handler_t::replace);
+}
+
+}  // namespace
+
+Json ToJson(Answer answer, bool views) {
+  return std::visit([&](const auto* each) { return Describe(*each, views); },
+                    answer);
+}
+
+std::string AsJson(Answer answer) {
+  return Dump(ToJson(answer, false), 2) + "\n";
+}
+
+std::string AsReportData(Answer answer, const Provenance& provenance) {
+  Json out;
+  out["kind"] = std::holds_alternative<const Sweep*>(answer)    ? "sweep"
+                : std::holds_alternative<const Tuning*>(answer) ? "tune"
+                                                                : "replay";
+  out["command"] = provenance.command;
+  out["notes"] = provenance.notes;
+  out["warnings"] = provenance.warnings;
+  out["result"] = ToJson(answer, true);
+  return Dump(out, -1);
+}
+
+}  // namespace alphapoint
