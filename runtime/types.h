@@ -18,6 +18,7 @@ struct Micros {
   }
   constexpr double minutes() const { return static_cast<double>(count) / 6e7; }
 
+  // NOLINTNEXTLINE(modernize-use-nullptr): it mistakes the implied "< 0".
   friend constexpr auto operator<=>(Micros, Micros) = default;
   friend constexpr Micros operator+(Micros a, Micros b) {
     return {a.count + b.count};

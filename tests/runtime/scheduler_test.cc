@@ -2,8 +2,8 @@
 
 #include <gtest/gtest.h>
 
-#include <algorithm>
 #include <cmath>
+#include <cstring>
 #include <random>
 #include <set>
 #include <vector>
@@ -300,14 +300,14 @@ TEST_F(Worklist, IsConsistentNoticesDamage) {
   Add(0.25);
   const double score = 0.3125;
   Add(score);
-  const auto found =
-      std::ranges::search(storage_, std::as_bytes(std::span(&score, 1)));
-  ASSERT_FALSE(found.empty());
+  auto* found = static_cast<std::byte*>(
+      memmem(storage_.data(), storage_.size(), &score, sizeof(score)));
+  ASSERT_NE(found, nullptr);
   // Bytes of the case's p, of its links, and of its key.
   for (int offset : {7, 8, 12, 16}) {
-    found.begin()[offset] ^= std::byte{0x80};
+    found[offset] ^= std::byte{0x80};
     EXPECT_FALSE(list_.IsConsistent()) << offset;
-    found.begin()[offset] ^= std::byte{0x80};
+    found[offset] ^= std::byte{0x80};
   }
 }
 
