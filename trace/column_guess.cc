@@ -15,7 +15,8 @@ constexpr std::string_view kUsualNames[][2] = {
      "uid,study id,exam id,order id,case,id"},
     {"arrival",
      "exam completed date,exam completed,exam complete,completed,end exam,exam "
-     "end,arrived,received,study date,exam date,acquired,arrival"},
+     "end,arrived,received,study date,exam date,acquired,arrival date,arrival "
+     "time"},
     {"read_start",
      "report created date,report created,dictation start,report start,opened,"
      "started,start"},

@@ -168,6 +168,8 @@ class ColumnChooser {
 
   // No sources if any of `parts` is absent.
   absl::StatusOr<Cells> Gather(const Names& parts) const {
+    if (parts.size() > 8)
+      return absl::InvalidArgumentError("--columns joins at most 8 columns");
     Cells cells;
     for (const std::string& part : parts) {
       AP_ASSIGN_OR_RETURN(const auto place, FindColumn(header_, part));

@@ -125,6 +125,12 @@ void ReadAnswers(Table& table, const ImportOptions& options, Log& log) {
                       : ReadClasses(table, table.Find("predicted_class"),
                                     log.class_names, true);
   ReadClassScores(table, log);
+  if (!options.flagged_values.empty() && !table.Find("flagged") &&
+      log.predicted.size() + log.score.size() > 0) {
+    table.warnings.push_back(
+        "--flagged_values is not used, as no column is read as flagged; map "
+        "one with --columns=flagged=NAME");
+  }
 }
 
 void ReadExtras(Table& table, const ImportOptions& options, Log& log) {
@@ -173,7 +179,7 @@ constexpr size_t kUnmatched = std::numeric_limits<size_t>::max();
 
 // For each case, its row of `results`.
 absl::StatusOr<std::vector<size_t>> MatchIds(const Log& results,
-                                             const std::vector<uint64_t>& lines,
+                                             const std::vector<int64_t>& lines,
                                              LoadedLog& loaded) {
   struct Result {
     size_t row;
@@ -284,13 +290,12 @@ absl::Status JoinResults(Input input, const ImportOptions& options,
   ReadAnswers(table, options, results);
   results.id = TakeTexts(table, table.Find("join_id"));
   // As a column of the log, lines stay with their rows when bad ones go.
-  results.arrival.assign(table.lines.begin(), table.lines.end());
+  for (size_t row = 0; row < table.size(); ++row)
+    results.arrival.push_back(table.Line(row));
   AP_RETURN_IF_ERROR(
       Settle(table, options, "in the joined file, ", results, loaded));
-  AP_ASSIGN_OR_RETURN(
-      const std::vector<size_t> matches,
-      MatchIds(results, {results.arrival.begin(), results.arrival.end()},
-               loaded));
+  AP_ASSIGN_OR_RETURN(const std::vector<size_t> matches,
+                      MatchIds(results, results.arrival, loaded));
 
   const size_t rows = results.size();
   log.score = Gather(results.score, rows, matches, kNan);

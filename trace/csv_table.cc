@@ -6,7 +6,6 @@
 
 #include "absl/container/flat_hash_set.h"
 #include "absl/strings/str_cat.h"
-#include "trace/columns.h"
 #include "trace/csv_records.h"
 #include "trace/encoding.h"
 #include "trace/status.h"
@@ -55,7 +54,10 @@ HeaderPlace FindHeader(std::string_view head,
   return best;
 }
 
-bool IsBlank(std::string_view cell) { return cell.empty() || cell == "\x1A"; }
+// Also the end-of-file mark of DOS, and the fence around a pasted table.
+bool IsBlank(std::string_view cell) {
+  return cell.empty() || cell == "\x1A" || cell == "```";
+}
 
 // "Total", "Sum:", "Total (120)", but not "Total body MRI" or "TOTAL7".
 bool IsTotalsLabel(std::string_view cell) {
@@ -97,15 +99,6 @@ class RowGatherer {
       }
       held_.clear();
       Store(row, line);
-    }
-  }
-
-  // Makes room at once for `factor` times what is held.
-  void Reserve(double factor) {
-    ReserveColumn(table_.lines, table_.size() * factor);
-    for (Cells* cells : columns_) {
-      ReserveColumn(cells->text.ends, table_.size() * factor);
-      ReserveColumn(cells->text.bytes, cells->text.bytes.size() * factor);
     }
   }
 
@@ -154,15 +147,14 @@ class RowGatherer {
   }
 
   void Store(const Row& row, uint64_t line) {
-    table_.lines.push_back(line);
+    table_.AddRow(line);
     for (Cells* cells : columns_) {
-      std::string& bytes = cells->text.bytes;
       for (size_t part = 0; part < cells->sources.size(); ++part) {
-        if (part > 0) bytes += ' ';
-        if (cells->sources[part] < row.size())
-          bytes += row[cells->sources[part]];
+        if (part > 0) cells->text.Append(" ");
+        const size_t source = cells->sources[part];
+        if (source < row.size()) cells->text.Append(row[source]);
       }
-      cells->text.ends.push_back(bytes.size());
+      cells->text.EndRow();
     }
     if (row.size() < width_) short_rows_.Add(line);
     if (row.size() == header_.size()) full_rows_ = true;
@@ -200,7 +192,9 @@ absl::Status ReadRows(Input& text, CsvRecords& records,
     }
     if (!reserved && table.size() >= kRowsToEstimateFrom) {
       reserved = true;
-      rows.Reserve(std::min(1.3 * text.size_hint() / text.offset(), 5000.0));
+      const double factor =
+          std::min(1.3 * text.size_hint() / text.offset(), 5000.0);
+      for (auto& [role, cells] : table.columns) cells.text.Reserve(factor);
     }
   }
   rows.Finish();
@@ -211,16 +205,16 @@ absl::Status ReadRows(Input& text, CsvRecords& records,
 
 void NoteEncoding(const std::string& guess, Table& table) {
   const bool matters = std::any_of(
-      table.columns.begin(), table.columns.end(), [](const auto& column) {
-        const std::string& bytes = column.second.text.bytes;
-        return std::any_of(bytes.begin(), bytes.end(),
-                           [](char c) { return c & 0x80; });
-      });
-  table.notes.push_back(
-      "the text is not UTF-8 and was read as " + guess +
-      (matters
-           ? ", which is a guess; if ids or names look wrong, give --encoding"
-           : "; no cell that is used depends on that guess"));
+      table.columns.begin(), table.columns.end(),
+      [](const auto& column) { return !IsAscii(column.second.text.bytes()); });
+  if (matters) {
+    table.warnings.push_back(
+        "the text is not UTF-8 and was read as " + guess +
+        ", which is a guess; if ids or names look wrong, give --encoding");
+  } else {
+    table.notes.push_back(
+        "the text is not UTF-8, but every cell that is used is plain ASCII");
+  }
 }
 
 }  // namespace

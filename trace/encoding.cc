@@ -74,9 +74,7 @@ class Decoder {
     if (!decided_) {
       AP_ASSIGN_OR_RETURN(std::string_view bytes, input_.Peek(1));
       bytes = bytes.substr(0, size);
-      char bits = 0;
-      for (const char c : bytes) bits |= c;
-      if (!IsHigh(bits)) return input_.Read(out, bytes.size());
+      if (IsAscii(bytes)) return input_.Read(out, bytes.size());
       AP_ASSIGN_OR_RETURN(bytes, input_.Peek(size + kSampleBytes));
       guess_ = GuessCodePage(bytes.substr(0, size + kSampleBytes),
                              bytes.size() < size + kSampleBytes);

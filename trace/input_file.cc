@@ -59,9 +59,9 @@ class Gunzip {
       damaged_ = result != Z_OK && !between_members_;
     }
     unpacked_ += size - stream_.avail_out;
-    if (unpacked_ > (128 << 20) + 250 * packed_.offset()) {
+    if (unpacked_ > (64 << 20) + 250 * packed_.offset()) {
       return absl::ResourceExhaustedError(
-          "the gzip data unpacks past the limit of 128 MiB plus 250 times its "
+          "the gzip data unpacks past the limit of 64 MiB plus 250 times its "
           "own size; if it really is a log, unpack it first");
     }
     return size - stream_.avail_out;

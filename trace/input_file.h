@@ -18,7 +18,7 @@ absl::StatusOr<Input> OpenInput(
     std::function<void(uint64_t done, uint64_t total)> progress = nullptr);
 
 // Unpacks `input` if it is gzip, and refuses other archives and workbooks by
-// name. Unpacking fails past 128 MiB plus 250 times the packed bytes so far.
+// name. Unpacking fails past 64 MiB plus 250 times the packed bytes so far.
 absl::StatusOr<Input> Unpack(Input input);
 
 // `status` with "NAME: " before its message, unless a flag is at fault.

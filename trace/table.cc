@@ -3,8 +3,32 @@
 #include <algorithm>
 
 #include "absl/strings/str_cat.h"
+#include "trace/columns.h"
 
 namespace alphapoint {
+
+void CellText::Reserve(double factor) {
+  ReserveColumn(ends_, ends_.size() * factor);
+  ReserveColumn(bytes_, bytes_.size() * factor);
+}
+
+TextColumn CellText::Release() {
+  TextColumn column;
+  ReserveColumn(column.ends, size());
+  uint64_t end = 0;
+  for (size_t row = 0; row < size(); ++row) {
+    end += (*this)[row].size();
+    column.ends.push_back(end);
+  }
+  column.bytes = std::move(bytes_);
+  return column;
+}
+
+uint64_t Table::Line(size_t row) const {
+  const auto next = std::upper_bound(jumps_.begin(), jumps_.end(),
+                                     std::pair(row, UINT64_MAX));
+  return row + (next - 1)->second;
+}
 
 Cells* Table::Find(std::string_view role) {
   const auto found = columns.find(role);
@@ -24,12 +48,12 @@ void Table::Reject(size_t row, const Cells* cells, std::string_view cause) {
     fault = faults_.insert(fault, {std::string(column), std::string(cause), row,
                                    cells ? Quoted(cells->text[row]) : ""});
   }
-  fault->lines.Add(lines[row]);
+  fault->lines.Add(Line(row));
 }
 
 std::string Table::DescribeFirst(const Fault& fault) const {
   return absl::StrCat(
-      "line ", lines[fault.first_row],
+      "line ", Line(fault.first_row),
       fault.column.empty()
           ? ": the row"
           : ", column " + Quoted(fault.column) + ": " + fault.first_value,

@@ -5,6 +5,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
+#include "absl/strings/str_replace.h"
 
 namespace alphapoint {
 namespace {
@@ -25,6 +26,17 @@ size_t CharacterLength(std::string_view text) {
   return code < kLeast[length] || code > 0x10FFFF || surrogate ? 0 : length;
 }
 
+size_t AsciiLength(std::string_view text) {
+  size_t at = 0;
+  for (uint64_t word = 0; text.size() - at >= sizeof(word);
+       at += sizeof(word)) {
+    std::memcpy(&word, text.data() + at, sizeof(word));
+    if (word & 0x8080808080808080) break;
+  }
+  while (at < text.size() && !(text[at] & 0x80)) ++at;
+  return at;
+}
+
 }  // namespace
 
 std::string Lower(std::string_view text) {
@@ -40,17 +52,10 @@ std::string Lower(std::string_view text) {
 
 std::string NameKey(std::string_view name) {
   std::string key = Lower(name);
-  for (const std::string_view blank :
-       {"\xC2\xA0", "\xEF\xBB\xBF", "\xE2\x80\x8B"}) {
-    size_t kept = 0;
-    for (size_t i = 0; i < key.size();) {
-      if (key.compare(i, blank.size(), blank) == 0) {
-        i += blank.size();
-      } else {
-        key[kept++] = key[i++];
-      }
-    }
-    key.resize(kept);
+  if (!IsAscii(key)) {
+    // A no-break space, a byte-order mark and a zero-width space.
+    key = absl::StrReplaceAll(
+        key, {{"\xC2\xA0", ""}, {"\xEF\xBB\xBF", ""}, {"\xE2\x80\x8B", ""}});
   }
   std::erase_if(
       key, [](char c) { return !IsLetter(c) && !IsDigit(c) && !(c & 0x80); });
@@ -68,16 +73,11 @@ std::vector<std::string> SplitList(std::string_view text, char separator) {
   return parts;
 }
 
+bool IsAscii(std::string_view text) { return AsciiLength(text) == text.size(); }
+
 size_t Utf8Length(std::string_view text) {
   size_t at = 0;
-  while (at < text.size()) {
-    if (uint64_t word = 0; text.size() - at >= sizeof(word)) {
-      std::memcpy(&word, text.data() + at, sizeof(word));
-      if ((word & 0x8080808080808080) == 0) {
-        at += sizeof(word);
-        continue;
-      }
-    }
+  while ((at += AsciiLength(text.substr(at))) < text.size()) {
     const size_t length = CharacterLength(text.substr(at));
     if (length == 0) break;
     at += length;

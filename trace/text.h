@@ -14,15 +14,22 @@ namespace alphapoint {
 inline bool IsDigit(char c) { return c >= '0' && c <= '9'; }
 inline bool IsLetter(char c) { return (c | 32) >= 'a' && (c | 32) <= 'z'; }
 
-// Without spaces, tabs and no-break spaces at either end.
+// Without spaces, tabs, no-break spaces and the NULs of padding at either end.
 inline std::string_view Trim(std::string_view text) {
   constexpr std::string_view kNoBreak = "\xC2\xA0";
-  for (size_t before = 0; !text.empty() && before != text.size();) {
-    before = text.size();
-    if (text.front() == ' ' || text.front() == '\t') text.remove_prefix(1);
-    if (text.ends_with(' ') || text.ends_with('\t')) text.remove_suffix(1);
-    if (text.starts_with(kNoBreak)) text.remove_prefix(2);
-    if (text.ends_with(kNoBreak)) text.remove_suffix(2);
+  const auto blank = [](char c) { return c == ' ' || c == '\t' || c == 0; };
+  while (!text.empty()) {
+    if (blank(text.front())) {
+      text.remove_prefix(1);
+    } else if (blank(text.back())) {
+      text.remove_suffix(1);
+    } else if (text.front() == kNoBreak.front() && text.starts_with(kNoBreak)) {
+      text.remove_prefix(2);
+    } else if (text.back() == kNoBreak.back() && text.ends_with(kNoBreak)) {
+      text.remove_suffix(2);
+    } else {
+      break;
+    }
   }
   return text;
 }
@@ -35,6 +42,8 @@ std::string NameKey(std::string_view name);
 
 // The trimmed parts of `text`, without the empty ones.
 std::vector<std::string> SplitList(std::string_view text, char separator);
+
+bool IsAscii(std::string_view text);
 
 // How many bytes at the start of `text` are well-formed UTF-8.
 size_t Utf8Length(std::string_view text);

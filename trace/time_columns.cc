@@ -24,14 +24,14 @@ struct OrderTrial {
 };
 
 std::string Place(const Table& table, const Cells& cells, size_t row) {
-  return absl::StrCat("line ", table.lines[row], ", column ",
-                      Quoted(cells.name), ": ", Quoted(cells.text[row]));
+  return absl::StrCat("line ", table.Line(row), ", column ", Quoted(cells.name),
+                      ": ", Quoted(cells.text[row]));
 }
 
 }  // namespace
 
 bool HoldsBareNumbers(const Cells& cells) {
-  const size_t rows = cells.text.ends.size();
+  const size_t rows = cells.text.size();
   size_t stamps = 0, serials = 0, numbers = 0;
   for (size_t row = 0; row < rows; row += rows / 1000 + 1) {
     if (const std::optional<Stamp> stamp = ParseStamp(cells.text[row])) {
@@ -45,7 +45,7 @@ bool HoldsBareNumbers(const Cells& cells) {
 }
 
 struct TimeReader::Findings {
-  Tally repeated, skipped, next_day, local;
+  Tally repeated, skipped, next_day;
   std::string first_repeated, first_skipped;
   bool any = false, serial = false, unix_time = false, any_time = false,
        any_offset = false;
@@ -196,22 +196,23 @@ int64_t TimeReader::ReadCell(const Cells& cells, size_t row, const Rules& rules,
     return {wall - *stamp->offset, wall - *stamp->offset};
   };
   Instants instants = resolve(*day);
-  const uint64_t line = table_.lines[row];
   if ((time_only || rules.borrowed_date) && instants.last < after) {
     const Instants next = resolve(*day + 1);
     if (next.last >= after && next.first - after <= rules.max_gap) {
       instants = next;
-      findings.next_day.Add(line);
+      findings.next_day.Add(table_.Line(row));
     }
   }
   if (instants.skipped) {
     if (findings.first_skipped.empty()) findings.first_skipped = Quoted(text);
-    findings.skipped.Add(line);
+    findings.skipped.Add(table_.Line(row));
   } else if (instants.first != instants.last) {
     if (findings.first_repeated.empty()) findings.first_repeated = Quoted(text);
-    findings.repeated.Add(line);
+    findings.repeated.Add(table_.Line(row));
   }
-  if (!stamp->offset && !has_zone_) findings.local.Add(line);
+  if (!stamp->offset && !has_zone_ && first_local_.empty()) {
+    first_local_ = Place(table_, cells, row);
+  }
   findings.any_offset |= stamp->offset.has_value();
   findings.any_time |= stamp->has_time;
   findings.serial |= stamp->form == Stamp::Form::kSerial;
@@ -249,13 +250,11 @@ void TimeReader::Report(const Cells& cells, const Findings& findings) {
 
   // Within a column or between columns, the mix shifts some times by hours.
   any_offset_ |= findings.any_offset;
-  if (first_local_.empty() && findings.local.count() > 0) {
-    first_local_ = column + findings.local.Describe("line");
-  }
+
   if (any_offset_ && !first_local_.empty() && !std::exchange(has_zone_, true)) {
     table_.warnings.push_back(
         "some times have an offset from UTC, and those without were taken as "
-        "UTC: " +
+        "UTC, as at " +
         first_local_ + "; give --timezone if they are local");
   }
 }

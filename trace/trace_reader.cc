@@ -124,6 +124,9 @@ class TraceReader {
         return Damage("the end mark is malformed or repeated");
       }
       end_ = mark.cases();
+    } else if (damaged_) {
+      // Trusting its length could pass over sound blocks.
+      return Damage("an unknown field follows damage");
     }
     input_.Skip(size);
     return true;

@@ -25,8 +25,8 @@ struct MarkSurvey {
   bool unsure[2] = {};
   bool whole_numbers = false;
 
-  void Add(const TextColumn& text, size_t rows) {
-    for (size_t row = 0; row < rows; ++row) {
+  void Add(const CellText& text) {
+    for (size_t row = 0; row < text.size(); ++row) {
       const std::string_view cell = text[row];
       if (cell.empty() || !IsDigit(cell.back())) continue;
       const MarkShown shown = FindMark(cell);
@@ -42,8 +42,15 @@ struct MarkSurvey {
 
 // The column's decimal mark, or 0 if each cell must show its own.
 char DecideMark(Table& table, const Cells& cells) {
+  // The usual file is settled by its first cells.
+  const bool commas = cells.text.bytes().find(',') != std::string_view::npos;
+  for (size_t row = 0; !commas && row < table.size(); ++row) {
+    const MarkShown shown = FindMark(cells.text[row]);
+    if (shown.mark == '.' && shown.sure && ParseNumber(cells.text[row], '.'))
+      return '.';
+  }
   MarkSurvey own;
-  own.Add(cells.text, table.size());
+  own.Add(cells.text);
   if (own.sure[0] || own.sure[1]) return own.Only();
   if (!own.unsure[0] && !own.unsure[1]) return '.';
 
@@ -51,7 +58,7 @@ char DecideMark(Table& table, const Cells& cells) {
   for (const auto& [role, other] : table.columns) {
     if ((role.starts_with("score") && role != "scored_at") ||
         role.ends_with("minutes")) {
-      others.Add(other.text, table.size());
+      others.Add(other.text);
     }
   }
   if (others.Only() != 0) return others.Only();
@@ -281,9 +288,8 @@ std::vector<uint8_t> ReadClasses(Table& table, const Cells* cells,
 
 TextColumn TakeTexts(Table& table, Cells* cells) {
   if (cells == nullptr) return {};
-  TextColumn& text = cells->text;
-  const bool ascii = std::none_of(text.bytes.begin(), text.bytes.end(),
-                                  [](char c) { return c & 0x80; });
+  const CellText& text = cells->text;
+  const bool ascii = IsAscii(text.bytes());
   bool guarded = false;
   for (size_t row = 0; row < table.size(); ++row) {
     guarded |= Unguard(text[row]).size() != text[row].size();
@@ -293,7 +299,7 @@ TextColumn TakeTexts(Table& table, Cells* cells) {
                    "in --encoding=windows-1252");
     }
   }
-  if (!guarded) return std::move(text);
+  if (!guarded) return cells->text.Release();
   TextColumn plain;
   for (size_t row = 0; row < table.size(); ++row) {
     plain.push_back(Unguard(text[row]));
