@@ -85,8 +85,8 @@ std::set<double> Thresholds(const Log& log) {
   return thresholds;
 }
 
-// The simpler come first, and win ties. A waiting limit never lowers the
-// expected cost, so limits are tried only to meet a cap.
+// The simpler come first, and win ties. A waiting limit is a price paid
+// for fairness, so limits are tried only to meet a cap.
 std::vector<Candidate> ListCandidates(const Log& log, const Settings& settings,
                                       const TuneOptions& options) {
   const std::vector<Strategy> strategies =

@@ -14,7 +14,8 @@ DEFINE_string(report, "", "also write a report to this HTML file");
 DEFINE_string(
     policy, "",
     "policies, with commas; the first is the baseline. Of fifo, priority, "
-    "preemptive, hybrid, beta, wsrpt, gittins, interrupt, oracle-beta, "
+    "preemptive, hybrid, beta, wsrpt, gittins, interrupt, naive-beta, "
+    "oracle-beta, "
     "oracle-wsrpt and recorded. For tune, those to choose from");
 DEFINE_string(alpha, "0.4",
               "the share of a read after which the reader knows; up to 4 "

@@ -24,7 +24,8 @@ class Informant {
         config_(scenario.config) {
     config_.policy = strategy.policy;
     for (size_t c = 0; c < kMaxClasses; ++c) certain_[c][c] = 1;
-    if (told_ != Told::kPredictions) {
+    if (told_ == Told::kNoResumeCost) config_.resume_factor = 1;
+    if (told_ >= Told::kTrueScores) {
       config_.calibration = {};
       config_.learn_memory = 0;
     }
@@ -45,7 +46,7 @@ class Informant {
   }
 
   Prediction Score(size_t i) const {
-    if (told_ == Told::kPredictions) return scenario_.PredictionOf(i);
+    if (told_ < Told::kTrueScores) return scenario_.PredictionOf(i);
     return Prediction::Classes(
         {certain_[log_.truth[i]].data(), config_.classes.size()},
         log_.truth[i] == 0);

@@ -57,6 +57,7 @@ class Simulation {
         staffing_(*scenario.staffing),
         options_(options),
         informant_(scenario, strategy),
+        resume_factor_(scenario.config.resume_factor),
         readers_(staffing_.readers()),
         free_((readers_.size() + 63) / 64),
         agenda_(readers_.size()) {}
@@ -235,9 +236,8 @@ class Simulation {
 
   void SetAside(ReaderId id) {
     Read& read = PutDown(id, true);
-    const double factor = informant_.config().resume_factor;
-    if (!read.slowed && factor > 1) {
-      const int64_t slower = Scale(read.left, factor);
+    if (!read.slowed && resume_factor_ > 1) {
+      const int64_t slower = Scale(read.left, resume_factor_);
       schedule_.added_work += slower - read.left;
       read.left = slower;
       read.slowed = true;
@@ -277,7 +277,7 @@ class Simulation {
     const int64_t whole = log_.read[read.index];
     const int64_t left =
         whole - Scale(whole, own > 0 ? own : config.alphas[read.looks]);
-    return read.slowed ? Scale(left, config.resume_factor) : left;
+    return read.slowed ? Scale(left, resume_factor_) : left;
   }
 
   void MarkFree(ReaderId id) {
@@ -295,6 +295,7 @@ class Simulation {
   const Staffing& staffing_;
   const SimulateOptions options_;
   const Informant informant_;
+  const double resume_factor_;
   HeapScheduler scheduler_;
   bool looks_ = false;
   std::vector<Read> reads_;  // By slot.

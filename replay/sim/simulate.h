@@ -18,7 +18,8 @@ namespace alphapoint {
 struct Strategy {
   enum class Told : uint8_t {
     kPredictions,
-    kTrueScores,  // A faultless classifier, and all else as it is.
+    kNoResumeCost,  // That resuming is free, though it is not.
+    kTrueScores,    // A faultless classifier, and all else as it is.
     // The oracles, which also have sure looks, and neither STAT nor a limit.
     kTruths,
     kTruthsAndTimes,

@@ -11,6 +11,7 @@ absl::StatusOr<Strategy> StrategyNamed(const std::string& name) {
   for (const std::string& each : PolicyNames()) {
     all.push_back({each, static_cast<Policy>(all.size())});
   }
+  all.push_back({"naive-beta", Policy::kBeta, Strategy::Told::kNoResumeCost});
   all.push_back({"oracle-beta", Policy::kBeta, Strategy::Told::kTruths});
   all.push_back(
       {"oracle-wsrpt", Policy::kWsrpt, Strategy::Told::kTruthsAndTimes});

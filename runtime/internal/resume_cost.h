@@ -59,8 +59,10 @@ class ResumeCost {
     int64_t scaled_p = 0;
   };
 
-  // Added work also delays what arrives before the backlog clears.
-  double LoadFactor() const { return 1 / (1 - load.value()); }
+  // Added work also delays what arrives before the backlog clears, which is
+  // load / (1 - load) cases for each that waits now. They count twice, as
+  // measured: docs/policies.md.
+  double LoadFactor() const { return (1 + load.value()) / (1 - load.value()); }
 
   const double high_above_;
   Sum high_;

@@ -1,0 +1,106 @@
+"""Times whole processes of the program, beside SimPy in the same run.
+
+Each figure is the best of three. Usage: run.py PROGRAM
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+PROGRAM = os.path.abspath(sys.argv[1])
+PEER = Path(__file__).with_name("simpy_peer.py").absolute()
+MILLION = 1_000_000
+QUEUE = ["--read_distribution=exponential"]
+
+
+class Cost(NamedTuple):
+    cpu: float
+    wall: float
+    memory: int
+
+
+def measure(*words, cores=None, runs=3):
+    costs = []
+    for _ in range(runs):
+        began = time.perf_counter()
+        child = subprocess.Popen(
+            words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL,
+            preexec_fn=cores and (lambda: os.sched_setaffinity(0, cores)))
+        _, status, usage = os.wait4(child.pid, 0)
+        if status != 0:
+            sys.exit(f"failed: {' '.join(words)}")
+        costs.append(Cost(usage.ru_utime + usage.ru_stime,
+                          time.perf_counter() - began, usage.ru_maxrss * 1024))
+    return Cost(*map(min, zip(*costs)))
+
+
+def generate(name, cases, *flags):
+    return measure(PROGRAM, "generate", f"--output={name}", f"--cases={cases}",
+                   *QUEUE, *flags, runs=1)
+
+
+def replay_rates(peer):
+    print("\nOne policy, from a trace      policy    M cases/CPU s  × SimPy  "
+          "of the 1 M rate  bytes a case  (generate)")
+    for name, *flags in (("flags, load 0.8", "--load=0.8"),
+                         ("scores, load 0.8", "--load=0.8", "--auc=0.9"),
+                         ("flags, load 1.5", "--load=1.5"),
+                         ("scores, load 1.5", "--load=1.5", "--auc=0.9")):
+        generate("small", MILLION, *flags)
+        made = generate("large", 10 * MILLION, *flags)
+        for policy in ("priority", "beta"):
+            small, large = (measure(PROGRAM, "replay", log, f"--policy={policy}")
+                            for log in ("small", "large"))
+            rate = 10 * MILLION / large.cpu
+            print(f"{name:30}{policy:10}{rate / MILLION:13.1f}"
+                  f"{rate / peer:9.0f}{10 * small.cpu / large.cpu:17.0%}"
+                  f"{large.memory / 10 / MILLION:14.0f}"
+                  f"{made.memory / 10 / MILLION:12.0f}", flush=True)
+
+
+def two_cores():
+    cores = sorted(os.sched_getaffinity(0))
+    if len(cores) < 2:
+        print("\nThere is one core, so no speed-up to measure.")
+        return
+    print("\nSpeed-up on two cores")
+    generate("large", 10 * MILLION, "--load=0.8")
+    generate("small", MILLION, "--load=0.8")
+    for name, *words in (
+            ("the usual four policies, 10 M cases", "replay", "large"),
+            ("a sweep of 8 points, 1 M cases", "sweep", "small",
+             "--vary=alpha=0.1:0.8:0.1")):
+        one, two = (measure(PROGRAM, *words, cores=cores[:n]) for n in (1, 2))
+        print(f"{name:40}{one.wall / two.wall:.2f} ({two.wall:.2f} s)")
+
+
+def csv_import():
+    print("\nCSV import, 2 M cases")
+    generate("numbers.csv", 2 * MILLION, "--load=0.8", "--auc=0.9")
+    with open("dated.csv", "w") as file:
+        file.write("case_id,arrival,read_seconds,score,urgent\n")
+        for i in range(2 * MILLION):
+            stamp = time.strftime("%F %T", time.gmtime(1_700_000_000 + 97 * i))
+            file.write(f"ACC{i:09},{stamp},{i % 599},{i % 9973 / 9973:.6f},"
+                       f"{int(i % 11 == 0)}\n")
+    for name in ("numbers.csv", "dated.csv"):
+        cost = measure(PROGRAM, "import", name, "--output=/dev/null")
+        print(f"{name:40}{os.path.getsize(name) / cost.cpu / 1e6:.0f} MB/CPU s")
+
+
+def main():
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        peer = 200_000 / measure(sys.executable, str(PEER), "200000").cpu
+        print(f"SimPy: {peer:,.0f} cases a CPU second")
+        replay_rates(peer)
+        two_cores()
+        csv_import()
+
+
+if __name__ == "__main__":
+    main()
