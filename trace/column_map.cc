@@ -55,7 +55,7 @@ absl::StatusOr<Mapping> ParseMapping(const std::string& flag,
                           : "did you mean " + nearest + "?"));
     }
     const auto [entry, fresh] =
-        mapping.emplace(*role, Trim(std::string_view(part).substr(equals + 1)));
+        mapping.emplace(*role, Trim(std::string_view{part}.substr(equals + 1)));
     if (!fresh) {
       return absl::InvalidArgumentError("--columns gives " + *role + " twice");
     }

@@ -37,7 +37,7 @@ struct TextColumn {
   }
   std::string_view operator[](size_t row) const {
     const uint64_t begin = row == 0 ? 0 : ends[row - 1];
-    return std::string_view(bytes).substr(begin, ends[row] - begin);
+    return std::string_view{bytes}.substr(begin, ends[row] - begin);
   }
 };
 

@@ -40,7 +40,7 @@ void Table::Reject(size_t row, const Cells* cells, std::string_view cause) {
   if (bad_.size() <= row) bad_.resize(size());
   bad_[row] = true;
   const std::string_view column =
-      cells ? std::string_view(cells->name) : std::string_view();
+      cells ? std::string_view{cells->name} : std::string_view();
   auto fault = std::find_if(
       faults_.begin(), faults_.end(),
       [&](const Fault& f) { return f.column == column && f.cause == cause; });
