@@ -83,9 +83,18 @@ function axis(title, more = {}, tick) {
   };
 }
 
+/** Options that give an axis just these ticks. @param {number[]} values */
+function ticksAt(values) {
+  return {
+    afterBuildTicks: (/** @type {{ticks: {value: number}[]}} */ scale) => {
+      scale.ticks = values.map((value) => ({value}));
+    },
+  };
+}
+
 /** An axis of shares, from 0 to 100%. @param {string} title */
 function shareAxis(title) {
-  return axis(title, {min: 0, max: 1}, (share) => `${count(100 * share)}%`);
+  return axis(title, {min: 0, max: 1}, (share) => `${exact(100 * share)}%`);
 }
 
 /** An axis of ratios, read as changes. @param {string} title */
@@ -133,6 +142,18 @@ function dashedKeys(drawn) {
 }
 
 /**
+ * A tooltip's line for a value on an axis; none where the axis has no title.
+ * @param {Axis} along
+ * @param {number} value
+ */
+function reading(along, value) {
+  const {title, ticks} = /** @type {{title?: {text: string},
+      ticks?: {callback?: (value: number) => string}}} */ (along);
+  const write = ticks?.callback ?? exact;
+  return title ? [`${title.text}: ${write(Number(value.toPrecision(4)))}`] : [];
+}
+
+/**
  * A chart of lines or markers.
  * @param {string} caption
  * @param {{series: Series[], x: Axis, y: Axis, height?: number,
@@ -159,8 +180,9 @@ function plot(caption, {series, x, y, height = 290, legend = 'lines'}) {
         tooltip: {
           filter: (item) => Boolean(item.dataset.label),
           callbacks: {
-            label: (item) =>
-                `${item.dataset.label}: ${item.label}; ${item.formattedValue}`,
+            label: ({dataset, parsed}) => [
+              dataset.label ?? '', ...reading(x, parsed.x),
+              ...reading(y, parsed.y)],
           },
         },
       },

@@ -67,7 +67,8 @@ function sweepChart(caption, measure, slice, {along, policies, range}) {
   const [suggestedMin, suggestedMax] = range;
   return plot(caption, {
     series,
-    x: axis(unit ? `${along} (${unit})` : along, min < max ? {min, max} : {}),
+    x: axis(unit ? `${along} (${unit})` : along,
+            min < max ? {min, max} : ticksAt([min]), exact),
     y: {...measure.scale === 'ratio' ? changeAxis(title) :
             axis(title, {beginAtZero: measure.scale === 'amount'}),
         ...suggestedMin < suggestedMax && {suggestedMin, suggestedMax}},

@@ -16,10 +16,7 @@ function minutesAxis(from, to) {
   const last = Math.max(round.findIndex((value) => value > to), first + 1);
   const ticks = round.slice(first, last + 1);
   return axis('Turnaround (minutes, logarithmic)', {
-    type: 'logarithmic', min: ticks[0], max: lastOf(ticks),
-    afterBuildTicks: (/** @type {{ticks: {value: number}[]}} */ scale) => {
-      scale.ticks = ticks.map((value) => ({value}));
-    },
+    type: 'logarithmic', min: ticks[0], max: lastOf(ticks), ...ticksAt(ticks),
   }, exact);
 }
 
