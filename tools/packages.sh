@@ -6,12 +6,15 @@ BUILD_PACKAGES=(
   g++ pkg-config bazel-bootstrap bazel-rules-java protobuf-compiler tzdata
   libabsl-dev libprotobuf-dev libgflags-dev libfast-float-dev libxxhash-dev
   nlohmann-json3-dev libuchardet-dev libsodium-dev zlib1g-dev libjs-chart.js
+  libsqlite3-dev
 )
 PLUGIN_PACKAGES=(orthanc-dev)
 TEST_PACKAGES=(
   libgtest-dev libgmock-dev python3 python3-selenium chromium chromium-driver
   orthanc dcmtk iproute2
 )
+PACKAGING_PACKAGES=(dpkg-dev)
+CONSUMER_PACKAGES=(cmake make git)
 LINT_PACKAGES=(clang-format clang-tidy shellcheck flake8 mypy)
 SANITIZER_PACKAGES=(clang libclang-rt-14-dev)
 EMBEDDED_PACKAGES=(
