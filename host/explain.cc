@@ -55,8 +55,6 @@ std::string Explain(const Decision& decision) {
       return "the next case is flagged";
     case Reason::kNextNotFlagged:
       return "the next case is not flagged";
-    case Reason::kAlreadyFlagged:
-      return "this case is flagged";
     case Reason::kCasesUnopened:
       return "an unopened case may be urgent";
     case Reason::kLikelyUrgent:

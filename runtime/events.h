@@ -83,7 +83,6 @@ enum class Reason : uint8_t {
   kResumingCostsMore,  // What setting aside would gain, and cost.
   kNextFlagged,
   kNextNotFlagged,
-  kAlreadyFlagged,
   kCasesUnopened,
   kLikelyUrgent,  // The opened case's θ.
   kHigherRank,    // The other case's rank, and that of the case it beats.

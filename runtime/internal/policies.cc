@@ -16,6 +16,11 @@ double Equal(const Model&, const Slot&, Micros) { return 0; }
 
 double Prior(const Model&, const Slot& slot, Micros) { return slot.p; }
 
+// A flag must lead even where it does not raise p, or it could not interrupt.
+double FlagThenPrior(const Model&, const Slot& slot, Micros) {
+  return slot.p + (slot.flagged ? 2 : 0);
+}
+
 double Posterior(const Model&, const Slot& slot, Micros) { return slot.theta; }
 
 double WholeReadMinutes(const Model& model, const Slot& slot) {
@@ -104,9 +109,8 @@ Verdict FlagInterrupts(const Core& core, Candidate challenger,
   if (incumbent.slot->stage != Stage::kInHand) {
     return HigherRank(core, challenger, incumbent);
   }
-  if (incumbent.slot->flagged) return {false, Reason::kAlreadyFlagged};
-  return Either(challenger.slot->flagged, Reason::kNextFlagged,
-                Reason::kNextNotFlagged);
+  return Either(challenger.slot->flagged && !incumbent.slot->flagged,
+                Reason::kNextFlagged, Reason::kNextNotFlagged);
 }
 
 // In the order of Policy.
@@ -135,7 +139,7 @@ constexpr Rules kRules[] = {
      .test = HigherRank,
      .switches_at_looks = true},
     {.name = "interrupt",
-     .rank = Prior,
+     .rank = FlagThenPrior,
      .test = FlagInterrupts,
      .switches_on_news = true,
      .shares_set_asides = true,

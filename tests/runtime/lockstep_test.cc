@@ -24,8 +24,8 @@ TEST(Lockstep, EveryPolicyAgreesWithTheNaiveModel) {
       << "a policy is untested";
   // All but the two errors of Init.
   EXPECT_EQ(coverage.errors.size(), static_cast<int>(Error::kOutOfRange) - 1);
-  // All but kAlreadyFlagged: Interrupt does not say why readers stay.
-  EXPECT_EQ(coverage.reasons.size(), static_cast<int>(Reason::kReadersChoice));
+  EXPECT_EQ(coverage.reasons.size(),
+            static_cast<int>(Reason::kReadersChoice) + 1);
   EXPECT_GT(coverage.settled, 20 * coverage.unsettled);
   EXPECT_EQ(coverage.largest_backlog, 90);
 }

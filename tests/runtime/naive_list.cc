@@ -40,8 +40,9 @@ double List::Rank(const Study& study) const {
     case Policy::kFifo:
       return 0;
     case Policy::kPriority:
-    case Policy::kInterrupt:
       return state.probability;
+    case Policy::kInterrupt:
+      return state.probability + (study.flagged ? 2 : 0);
     case Policy::kWsrpt:
       return Weight(state.posterior) / (state.expected_left.count > 0
                                             ? state.expected_left.minutes()
