@@ -55,7 +55,10 @@ struct Column {
 class Layout {
  public:
   Layout(const Log& log, absl::TimeZone zone) : log_(log), zone_(zone) {
-    AddTexts("case_id", log.id);
+    columns_.push_back({"case_id", [&log](size_t row, std::string& out) {
+                          log.id.empty() ? AppendNumber(row + 1, out)
+                                         : AppendCsvText(log.id[row], out);
+                        }});
     AddTimes(log.dated ? "arrival" : "arrival_minutes", log.arrival, log.dated);
     AddTimes("read_minutes", log.read, false);
     const size_t classes = log.class_names.size();

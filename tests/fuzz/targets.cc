@@ -70,14 +70,17 @@ bool FuzzCsv(std::string_view bytes) {
   const auto again =
       ReadLog(Input::FromBytes(csv), "export",
               {.timezone = log.timezone, .class_names = log.class_names});
-  // An offset can tip a time
-  // over the years that import accepts.
+  // An offset can tip a time over the years that import accepts.
   if (!again.ok() &&
       again.status().message().find("1901") != std::string::npos) {
     return true;
   }
   Require(again.ok(), "an export can be imported");
-  Require(Written(WriteTrace, again->log) == Written(WriteTrace, log),
+  Log named = log;  // An export gives row numbers where there are no ids.
+  for (size_t row = 0; log.id.empty() && row < log.size(); ++row) {
+    named.id.push_back(log.Id(row));
+  }
+  Require(Written(WriteTrace, again->log) == Written(WriteTrace, named),
           "export and import change nothing");
   return true;
 }
