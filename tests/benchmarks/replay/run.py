@@ -1,3 +1,4 @@
+#!/usr/bin/python3
 """Times whole processes of the program, beside SimPy in the same run.
 
 Each figure is the best of three. Usage: run.py PROGRAM
