@@ -103,8 +103,17 @@ std::string Quoted(std::string_view text) {
   return out + (text.empty() ? "\"" : "...\"");
 }
 
+std::string WithCommas(std::string digits) {
+  const size_t first = digits.starts_with('-') ? 1 : 0;
+  for (size_t end = digits.size(); end > first + 3; end -= 3) {
+    digits.insert(end - 3, 1, ',');
+  }
+  return digits;
+}
+
 std::string Counted(uint64_t count, std::string_view noun) {
-  return absl::StrCat(count, " ", std::string(noun), count == 1 ? "" : "s");
+  return absl::StrCat(WithCommas(absl::StrCat(count)), " ", std::string(noun),
+                      count == 1 ? "" : "s");
 }
 
 void Tally::Add(uint64_t place) {

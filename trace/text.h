@@ -54,7 +54,10 @@ inline bool IsUtf8(std::string_view text) {
 // A user's text for a message: in quotes, short, and safe on a terminal.
 std::string Quoted(std::string_view text);
 
-// "1 row", "2 rows".
+// "-22,433" for "-22433".
+std::string WithCommas(std::string digits);
+
+// "1 row", "22,433 rows".
 std::string Counted(uint64_t count, std::string_view noun);
 
 // How often something was found, and the first few places.

@@ -5,6 +5,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "replay/analysis/words.h"
+#include "trace/text.h"
 
 namespace alphapoint {
 namespace {
@@ -66,7 +67,7 @@ std::string Headline(const Comparison& comparison) {
   const std::string& baseline = comparison.policies[0].strategy.name;
   if (comparison.policies.size() == 1 || !result.ratio) {
     return absl::StrCat("Under ", name, ", the weighted turnaround of ",
-                        Amount(comparison.cases, "case"), " is ",
+                        Counted(comparison.cases, "case"), " is ",
                         Figure(result.weighted_turnaround), " minutes.");
   }
   if (*result.ratio == 1) {
@@ -117,7 +118,7 @@ std::string WhoWaits(const Comparison& comparison) {
                                   ", ", Listed(parts), ".");
   if (const uint64_t missed = result.missed.cases) {
     absl::StrAppend(&text, " The ",
-                    Amount(missed, comparison.classes[0].name() + " case"),
+                    Counted(missed, comparison.classes[0].name() + " case"),
                     " that the AI missed ", missed == 1 ? "takes " : "take ",
                     minutes(result.missed.mean, baseline.missed.mean), ".");
   }

@@ -9,6 +9,7 @@
 #include "replay/analysis/parallel.h"
 #include "replay/analysis/words.h"
 #include "trace/status.h"
+#include "trace/text.h"
 
 namespace alphapoint {
 namespace {
@@ -216,7 +217,7 @@ absl::Status AddChecks(const Scenario& later, const TuneOptions& options,
 void Describe(Tuning& tuning) {
   const Candidate& chosen = tuning.candidates[tuning.chosen];
   tuning.choice = absl::StrCat(
-      "Of ", Amount(tuning.candidates.size(), "candidate"), ", ",
+      "Of ", Counted(tuning.candidates.size(), "candidate"), ", ",
       chosen.strategy.name,
       chosen.flag_threshold
           ? absl::StrCat(", flagging from ", *chosen.flag_threshold, ",")
@@ -224,7 +225,7 @@ void Describe(Tuning& tuning) {
       chosen.max_wait ? absl::StrCat(" with a waiting limit of ",
                                      Figure(*chosen.max_wait), " minutes")
                       : "",
-      " cost least on the earlier ", Amount(tuning.earlier_cases, "case"),
+      " cost least on the earlier ", Counted(tuning.earlier_cases, "case"),
       "; its gain is measured on the later ", Grouped(tuning.later.cases),
       " alone.");
   const size_t held =
@@ -248,7 +249,7 @@ absl::StatusOr<Tuning> Tune(const Workload& workload, const Settings& settings,
   if (workload.size() < kMinCases) {
     return absl::FailedPreconditionError(absl::StrCat(
         "the log is too short to tune: it has ",
-        Amount(workload.size(), "case"), ", and needs at least ", kMinCases));
+        Counted(workload.size(), "case"), ", and needs at least ", kMinCases));
   }
   Tuning tuning = {.earlier_cases = workload.size() * 3 / 5};
   {

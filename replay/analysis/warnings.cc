@@ -6,6 +6,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "replay/analysis/words.h"
+#include "trace/text.h"
 
 namespace alphapoint {
 namespace {
@@ -30,7 +31,7 @@ std::optional<std::string> ReadersWarning(const Scenario& scenario) {
   if (const size_t named = NamedReaders(scenario.log())) {
     if (named == readers) return std::nullopt;
     return absl::StrCat(
-        "the log names ", Amount(named, "reader"), ", but --readers is ",
+        "the log names ", Counted(named, "reader"), ", but --readers is ",
         readers, ", on duty day and night. Set --readers",
         scenario.log().read_start.empty()
             ? " or --roster."
@@ -87,7 +88,7 @@ std::optional<std::string> OverloadWarning(const Scenario& scenario) {
   return absl::StrFormat(
       "the log is overloaded: its load is %.2f with %s, so the backlog keeps "
       "growing and waits depend on the log's length. %s",
-      load, Amount(readers, "reader"), remedy);
+      load, Counted(readers, "reader"), remedy);
 }
 
 size_t NamedReaders(const Log& log) {

@@ -4,19 +4,9 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "trace/text.h"
 
 namespace alphapoint {
-namespace {
-
-std::string WithCommas(std::string digits) {
-  const size_t first = digits.starts_with('-') ? 1 : 0;
-  for (size_t end = digits.size(); end > first + 3; end -= 3) {
-    digits.insert(end - 3, 1, ',');
-  }
-  return digits;
-}
-
-}  // namespace
 
 std::string Figure(double value) {
   const double size = std::abs(value);
@@ -25,10 +15,6 @@ std::string Figure(double value) {
 }
 
 std::string Grouped(uint64_t count) { return WithCommas(absl::StrCat(count)); }
-
-std::string Amount(uint64_t count, const std::string& noun) {
-  return absl::StrCat(Grouped(count), " ", noun, count == 1 ? "" : "s");
-}
 
 std::string Percent(double share) { return Figure(100 * share) + "%"; }
 

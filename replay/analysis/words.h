@@ -15,9 +15,6 @@ std::string Figure(double value);
 // "22,433".
 std::string Grouped(uint64_t count);
 
-// "1 case" or "22,433 cases".
-std::string Amount(uint64_t count, const std::string& noun);
-
 // A share: "6.2%" for 0.062.
 std::string Percent(double share);
 

@@ -21,6 +21,7 @@
 #include "trace/csv_writer.h"
 #include "trace/pseudonyms.h"
 #include "trace/status.h"
+#include "trace/text.h"
 #include "trace/trace_writer.h"
 
 namespace alphapoint {
@@ -121,7 +122,7 @@ absl::Status Import(const Call& call) {
   }
   AP_RETURN_IF_ERROR(WriteLog(loaded.log, job));
   AP_RETURN_IF_ERROR(job.Finish());
-  job.Note("wrote " + Amount(loaded.log.size(), "case") + ".");
+  job.Note("wrote " + Counted(loaded.log.size(), "case") + ".");
   return absl::OkStatus();
 }
 

@@ -8,6 +8,7 @@
 #include "replay/analysis/finding.h"
 #include "replay/analysis/words.h"
 #include "replay/output/layout.h"
+#include "trace/text.h"
 
 namespace alphapoint {
 namespace {
@@ -22,7 +23,7 @@ std::string Introduction(const Comparison& comparison) {
   }
   std::string text = absl::StrFormat(
       "%s, %s%s%s; α = %s, weights %s, β = %.3g. Times are minutes.",
-      Amount(comparison.cases, "case"), Amount(comparison.readers, "reader"),
+      Counted(comparison.cases, "case"), Counted(comparison.readers, "reader"),
       comparison.rostered ? " on a roster" : "",
       comparison.load ? absl::StrFormat(", load %.2f", *comparison.load) : "",
       absl::StrJoin(config.alphas, ","), Listed(weights), Beta(config));

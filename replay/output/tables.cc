@@ -9,6 +9,7 @@
 #include "replay/output/answer.h"
 #include "replay/output/comparison_table.h"
 #include "replay/output/layout.h"
+#include "trace/text.h"
 
 namespace alphapoint {
 namespace {
@@ -51,10 +52,10 @@ std::string Table(const Inspection& log) {
   if (log.mean_read) line("mean read", Figure(*log.mean_read), " minutes");
   if (log.load) {
     line("load", absl::StrFormat("%.2f", *log.load), " with ",
-         Amount(log.readers, "reader"));
+         Counted(log.readers, "reader"));
   }
   for (const Inspection::Class& each : log.classes) {
-    line(each.name, Amount(each.cases, "case"), ", prevalence ",
+    line(each.name, Counted(each.cases, "case"), ", prevalence ",
          Percent(static_cast<double>(each.cases) / log.cases),
          each.mean_read ? ", mean read " + Figure(*each.mean_read) : "");
   }
@@ -95,7 +96,7 @@ std::string Table(const Theory& theory) {
     absl::StrAppend(&text, "\nPoisson arrivals at load ", *theory.load, ":\n",
                     waits.Text(), "\nAny batch, with one reader:\n");
   } else {
-    absl::StrAppend(&text, "\nA batch of ", Amount(theory.cases, "case"),
+    absl::StrAppend(&text, "\nA batch of ", Counted(theory.cases, "case"),
                     ", with cost in weight × reads:\n");
     table.Columns("expected", {"cost"}).Columns("over the", {"optimum"});
   }

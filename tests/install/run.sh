@@ -58,4 +58,3 @@ cmp {prefix,package/usr}/lib/alphapoint/libalphapoint_orthanc.so
 sed -i "s|URL|file://$root|; s|COMMIT|$(git -C "$root" rev-parse HEAD)|" cpp/WORKSPACE
 (cd cpp && bazel --batch --output_base="$work/bazel" build //:nine_cases)
 expect "$finishes" "Bazel with a git URL" cpp/bazel-bin/nine_cases cpp/list
-echo "5 passed, 0 failed"
