@@ -7,6 +7,7 @@ COPTS = [
     "-ffp-contract=off",
     "-Wall",
     "-Wextra",
+    "-Wold-style-cast",
     "-Wshadow",
     "-Wno-missing-field-initializers",
 ]

@@ -132,8 +132,8 @@ absl::Status RepeatWeek(const Log& log, Roster& roster) {
         "over the log's ", needed, " weeks this is more than the limit of ",
         kMaxShifts, " shifts"));
   }
-  const int64_t weeks = std::min({needed + 4 * work / hours + 1, 1.0 * allowed,
-                                  1.0 * needed + kMaxLogTime / kMicrosPerWeek});
+  const int64_t most = std::min(allowed, needed + kMaxLogTime / kMicrosPerWeek);
+  const int64_t weeks = std::min<double>(needed + 4 * work / hours + 1, most);
 
   AP_ASSIGN_OR_RETURN(const absl::TimeZone zone,
                       LoadZone(log.dated ? log.timezone : ""));

@@ -38,8 +38,9 @@ std::optional<Stamp> ParseCount(std::string_view text, size_t digits) {
     constexpr int kEpochSerial = 25'569;
     // Spreadsheets keep milliseconds, if enough decimals are saved.
     const int64_t step = text.size() >= 15 ? 1000 : kSecond;
+    const int64_t steps_a_day = kMicrosPerDay / step;
     return FromMicros(
-        std::llround((*count - kEpochSerial) * (kMicrosPerDay / step)) * step,
+        std::llround((*count - kEpochSerial) * steps_a_day) * step,
         Stamp::Form::kSerial);
   }
   const double seconds = digits == 13 ? *count / 1000 : *count;

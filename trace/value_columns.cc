@@ -135,7 +135,7 @@ std::optional<uint8_t> UsualYesNo(const std::string& value,
   }
   if (word == role) return 0;
   if (word == "routine" || word == "un" + role) return 1;
-  const std::optional<double> number = ParseFraction(value);
+  const double number = ParseFraction(value).value_or(-1);
   if (number == 0 || number == 1) return number == 0;
   return IsMissing(value) ? std::optional(kNoClass) : std::nullopt;
 }

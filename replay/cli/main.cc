@@ -48,7 +48,7 @@ absl::Status Run(std::vector<std::string> words) {
       return WriteFile("-", Help(command));
     }
     const absl::StatusOr<Call> call = ParseCall(command, words);
-    const absl::Status status = call.ok() ? command.run(*call) : call.status();
+    absl::Status status = call.ok() ? command.run(*call) : call.status();
     if (!absl::IsInvalidArgument(status)) return status;
     return absl::InvalidArgumentError(absl::StrCat(
         status.message(), "\nSee `alphapoint ", command.name, " --help`."));

@@ -63,8 +63,9 @@ Site::Site() {
 absl::Status Site::Open() {
   list = nullptr;
   auto opened = Worklist::Open(options);
-  if (opened.ok()) list = *std::move(opened);
-  return opened.status();
+  if (!opened.ok()) return opened.status();
+  list = *std::move(opened);
+  return absl::OkStatus();
 }
 
 void Site::Restart(const char* config) {
