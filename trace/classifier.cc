@@ -10,8 +10,6 @@
 namespace alphapoint {
 namespace {
 
-constexpr double kNan = std::numeric_limits<double>::quiet_NaN();
-
 // Walks both lists from the highest score down, a run of ties at a time.
 void MeasureRanking(std::vector<double>& urgent, std::vector<double>& routine,
                     ClassifierQuality& quality) {
@@ -81,9 +79,9 @@ void MeasureProbabilities(const std::vector<double>& urgent,
 double TopClassScore(const Log& log, size_t row) {
   if (!log.score.empty()) return log.score[row];
   if (!log.predicted.empty()) {
-    return log.predicted[row] == kNoClass ? kNan : log.predicted[row] == 0;
+    return log.predicted[row] == kNoClass ? kNoNumber : log.predicted[row] == 0;
   }
-  if (log.class_scores.empty()) return kNan;
+  if (log.class_scores.empty()) return kNoNumber;
   const size_t classes = log.class_names.size();
   const double* scores = &log.class_scores[row * classes];
   return scores[0] / std::accumulate(scores, scores + classes, 0.0);

@@ -19,8 +19,6 @@
 namespace alphapoint {
 namespace {
 
-constexpr double kNan = std::numeric_limits<double>::quiet_NaN();
-
 // Fills the arrivals and the other times of day, on the clock that `log` has.
 absl::Status ReadMoments(Table& table, const ImportOptions& options, Log& log) {
   const Cells* arrival = table.Find("arrival");
@@ -222,8 +220,8 @@ absl::StatusOr<std::vector<size_t>> MatchIds(const Log& results,
         "chooses the column"));
   }
   loaded.notes.push_back(absl::StrCat("the join matched ",
-                                      log.size() - cases_alone.count(), " of ",
-                                      Counted(log.size(), "case")));
+                                      Grouped(log.size() - cases_alone.count()),
+                                      " of ", Counted(log.size(), "case")));
   const auto warn = [&](const Tally& rows, const char* what, const char* unit) {
     if (rows.count() > 0) loaded.warnings.push_back(what + rows.Describe(unit));
   };
@@ -298,9 +296,9 @@ absl::Status JoinResults(Input input, const ImportOptions& options,
                       MatchIds(results, results.arrival, loaded));
 
   const size_t rows = results.size();
-  log.score = Gather(results.score, rows, matches, kNan);
+  log.score = Gather(results.score, rows, matches, kNoNumber);
   log.predicted = Gather(results.predicted, rows, matches, kNoClass);
-  log.class_scores = Gather(results.class_scores, rows, matches, kNan);
+  log.class_scores = Gather(results.class_scores, rows, matches, kNoNumber);
   log.scored_at = Gather(results.scored_at, rows, matches, kNoTime);
   return absl::OkStatus();
 }

@@ -21,7 +21,8 @@ inline constexpr size_t kMaxLogCases = 250'000'000;
 inline constexpr int64_t kMaxLogTime = int64_t{1} << 58;  // 9,000 years.
 inline constexpr int64_t kMaxLogWork = int64_t{1} << 58;  // All reads, summed.
 
-// Empty cells. In a column of doubles, an empty cell is NaN.
+// Empty cells.
+inline constexpr double kNoNumber = std::numeric_limits<double>::quiet_NaN();
 inline constexpr int64_t kNoTime = std::numeric_limits<int64_t>::min();
 inline constexpr uint8_t kNoClass = 255;
 

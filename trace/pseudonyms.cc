@@ -6,14 +6,12 @@
 #include <string>
 #include <utility>
 
+#include "trace/text.h"
+
 namespace alphapoint {
 namespace {
 
 using Key = std::array<unsigned char, 32>;
-
-const unsigned char* Bytes(std::string_view text) {
-  return reinterpret_cast<const unsigned char*>(text.data());
-}
 
 // Ids and readers have keys of their own, so equal text shows no link.
 Key DeriveKey(std::string_view secret, std::string_view purpose) {

@@ -68,8 +68,8 @@ absl::Status Table::Settle(BadRows policy) {
   });
   const size_t bad = std::count(bad_.begin(), bad_.end(), true);
   if (policy == BadRows::kSkip && bad < size()) {
-    warnings.push_back(
-        absl::StrCat("skipped ", Counted(bad, "bad row"), " of ", size()));
+    warnings.push_back(absl::StrCat("skipped ", Counted(bad, "bad row"), " of ",
+                                    Grouped(size())));
     for (const Fault& fault : faults_) {
       warnings.push_back(absl::StrCat("skipped ", fault.lines.Describe("line"),
                                       " like ", DescribeFirst(fault)));
@@ -89,7 +89,7 @@ absl::Status Table::Settle(BadRows policy) {
   } else if (policy == BadRows::kStopAndOfferSkip) {
     absl::StrAppend(&message,
                     "\n  Mend the file, or add --skip_bad_rows to leave out ",
-                    Counted(bad, "row"), " of ", size(), ".");
+                    Counted(bad, "row"), " of ", Grouped(size()), ".");
   }
   return absl::FailedPreconditionError(message);
 }

@@ -111,8 +111,10 @@ std::string WithCommas(std::string digits) {
   return digits;
 }
 
+std::string Grouped(uint64_t count) { return WithCommas(absl::StrCat(count)); }
+
 std::string Counted(uint64_t count, std::string_view noun) {
-  return absl::StrCat(WithCommas(absl::StrCat(count)), " ", std::string(noun),
+  return absl::StrCat(Grouped(count), " ", std::string(noun),
                       count == 1 ? "" : "s");
 }
 

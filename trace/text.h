@@ -11,6 +11,10 @@
 
 namespace alphapoint {
 
+inline const uint8_t* Bytes(std::string_view text) {
+  return reinterpret_cast<const uint8_t*>(text.data());
+}
+
 inline bool IsDigit(char c) { return c >= '0' && c <= '9'; }
 inline bool IsLetter(char c) { return (c | 32) >= 'a' && (c | 32) <= 'z'; }
 
@@ -56,6 +60,9 @@ std::string Quoted(std::string_view text);
 
 // "-22,433" for "-22433".
 std::string WithCommas(std::string digits);
+
+// "22,433".
+std::string Grouped(uint64_t count);
 
 // "1 row", "22,433 rows".
 std::string Counted(uint64_t count, std::string_view noun);

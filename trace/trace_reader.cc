@@ -20,10 +20,6 @@ using google::protobuf::io::CodedInputStream;
 
 constexpr size_t kMaxFrameBytes = 20;  // Two varints.
 
-const uint8_t* Bytes(std::string_view text) {
-  return reinterpret_cast<const uint8_t*>(text.data());
-}
-
 // The start of one field of the Trace.
 struct Frame {
   uint32_t field = 0;
@@ -202,7 +198,7 @@ class TraceReader {
     }
     if (end_ && *end_ != log_.size()) {
       return Damage(absl::StrCat("its end mark counts ", Counted(*end_, "case"),
-                                 " but it holds ", log_.size()));
+                                 " but it holds ", Grouped(log_.size())));
     }
     return absl::OkStatus();
   }
@@ -229,7 +225,7 @@ class TraceReader {
   void ReportRecovery() {
     std::string report = "recovered " + Counted(log_.size(), "case");
     if (header_ && header_->cases_hint() >= log_.size()) {
-      absl::StrAppend(&report, " of ", header_->cases_hint());
+      absl::StrAppend(&report, " of ", Grouped(header_->cases_hint()));
     }
     warnings_->push_back(report + "; results describe these alone");
     if (header_) return;

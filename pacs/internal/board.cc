@@ -8,7 +8,6 @@ namespace alphapoint::pacs {
 namespace {
 
 using journal::Event;
-using journal::Study;
 
 absl::Status Must(Error error) {
   return error == Error::kOk ? absl::OkStatus()
@@ -38,18 +37,18 @@ absl::Status Board::Load(const journal::Snapshot& snapshot, uint32_t desks) {
     AP_RETURN_IF_ERROR(Seat(reader).status());
   }
   std::vector<Entry*> in_hand;
-  for (const Study& study : snapshot.studies()) {
+  for (const journal::Study& study : snapshot.studies()) {
     AP_RETURN_IF_ERROR(Must(Find(study.id()) == nullptr &&
-                            study.stage() >= Study::EXPECTED &&
-                            study.stage() < Study::FINISHED));
+                            study.stage() >= journal::Study::EXPECTED &&
+                            study.stage() < journal::Study::FINISHED));
     Entry& entry = Add(study.id());
     entry.study = study;
-    if (study.stage() < Study::WAITING) {
+    if (study.stage() < journal::Study::WAITING) {
       Attach(entry);
       continue;
     }
     AP_RETURN_IF_ERROR(Admit(entry));
-    if (study.stage() == Study::IN_HAND) {
+    if (study.stage() == journal::Study::IN_HAND) {
       in_hand.push_back(&entry);  // Set-asides pass through the hand first.
     } else {
       AP_RETURN_IF_ERROR(Resume(entry));
@@ -67,11 +66,11 @@ absl::Status Board::Load(const journal::Snapshot& snapshot, uint32_t desks) {
 // Gives an admitted entry its saved stage. Its looks are taken again, since
 // what they mean depends on this run's configuration.
 absl::Status Board::Resume(Entry& entry) {
-  const Study& study = entry.study;
+  const journal::Study& study = entry.study;
   CaseState state = {.probability = study.probability(),
                      .expected_left = {study.expected_left()},
                      .was_set_aside = study.read().set_asides() > 0};
-  if (study.stage() != Study::WAITING) {
+  if (study.stage() != journal::Study::WAITING) {
     AP_ASSIGN_OR_RETURN(const Desk* desk, Seat(study.read().reader()));
     state.stage = Stage::kInHand;
     state.reader = desk->id;
@@ -82,7 +81,7 @@ absl::Status Board::Resume(Entry& entry) {
         Must(scheduler_.Observe(time_, state.reader, entry.handle,
                                 Finding::Class(setup_.ClassOf(look)))));
   }
-  if (study.stage() == Study::SET_ASIDE) {
+  if (study.stage() == journal::Study::SET_ASIDE) {
     // A case is put down only for another.
     const CaseHandle other = *scheduler_.Arrive(time_, {});
     AP_RETURN_IF_ERROR(
@@ -101,7 +100,7 @@ journal::Snapshot Board::Save() const {
   journal::Snapshot snapshot;
   snapshot.set_time(time_.count);
   for (const Entry* entry : sorted) {
-    Study& saved = *snapshot.add_studies() = entry->study;
+    journal::Study& saved = *snapshot.add_studies() = entry->study;
     const CaseState state = *scheduler_.Describe(time_, entry->handle);
     saved.set_probability(state.probability);
     saved.set_expected_left(state.expected_left.count);
@@ -127,9 +126,9 @@ absl::Status Board::Apply(const Event& event, Decision* decision) {
     case Event::SCORE:
       return Amend(entry, event);
     case Event::ADMIT:
-      AP_RETURN_IF_ERROR(Must(entry.study.stage() == Study::REFUSED));
+      AP_RETURN_IF_ERROR(Must(entry.study.stage() == journal::Study::REFUSED));
       Detach(entry);
-      entry.study.set_stage(Study::WAITING);
+      entry.study.set_stage(journal::Study::WAITING);
       return Admit(entry);
     case Event::OPEN:
       return Open(entry, event);
@@ -151,15 +150,15 @@ absl::Status Board::Apply(const Event& event, Decision* decision) {
 }
 
 absl::Status Board::Amend(Entry& entry, const Event& event) {
-  Study& study = entry.study;
-  AP_RETURN_IF_ERROR(Must(
-      event.details().stage() == Study::EXPECTED &&
-      (event.kind() != Event::ARRIVE || study.stage() == Study::EXPECTED)));
+  journal::Study& study = entry.study;
+  AP_RETURN_IF_ERROR(Must(event.details().stage() == journal::Study::EXPECTED &&
+                          (event.kind() != Event::ARRIVE ||
+                           study.stage() == journal::Study::EXPECTED)));
   Detach(entry);
   study.MergeFrom(event.details());
   if (event.kind() == Event::SCORE) study.set_scored_at(time_.count);
   if (event.kind() == Event::ARRIVE) {
-    study.set_stage(Study::REFUSED);
+    study.set_stage(journal::Study::REFUSED);
     entry.order = ++order_;
   }
   Attach(entry);
@@ -193,19 +192,20 @@ absl::Status Board::Open(Entry& entry, const Event& event) {
   Entry* const displaced = desk->hand;
   if (displaced != nullptr) {
     Detach(*displaced);
-    Study::Read& paused = *displaced->study.mutable_read();
+    journal::Study::Read& paused = *displaced->study.mutable_read();
     paused.set_set_asides(paused.set_asides() + 1);
-    displaced->study.set_stage(Study::SET_ASIDE);
+    displaced->study.set_stage(journal::Study::SET_ASIDE);
     Attach(*displaced);
   }
   Detach(entry);
-  Study::Read& read = *entry.study.mutable_read();
-  if (entry.study.stage() == Study::WAITING) read.set_start(time_.count);
+  journal::Study::Read& read = *entry.study.mutable_read();
+  if (entry.study.stage() == journal::Study::WAITING)
+    read.set_start(time_.count);
   read.set_reader(event.reader());
   read.set_taken_up(time_.count);
   read.set_reason(event.reason());
   read.set_displaced(displaced == nullptr ? "" : displaced->study.id());
-  entry.study.set_stage(Study::IN_HAND);
+  entry.study.set_stage(journal::Study::IN_HAND);
   Attach(entry);
   return absl::OkStatus();
 }
@@ -231,7 +231,7 @@ absl::Status Board::Look(Entry& entry, const Event& event, Decision* decision) {
 }
 
 absl::Status Board::Finish(Entry& entry, const Event& event) {
-  Study& study = entry.study;
+  journal::Study& study = entry.study;
   const Desk* desk = FindDesk(event.reader());
   AP_RETURN_IF_ERROR(
       Must(desk != nullptr && desk->hand == &entry
@@ -239,11 +239,11 @@ absl::Status Board::Finish(Entry& entry, const Event& event) {
                                    setup_.ClassOf(event.finding()))
                : scheduler_.Cancel(time_, entry.handle)));
   Detach(entry);
-  Study::Read& read = *study.mutable_read();
-  if (study.stage() == Study::WAITING) read.set_start(time_.count);
+  journal::Study::Read& read = *study.mutable_read();
+  if (study.stage() == journal::Study::WAITING) read.set_start(time_.count);
   read.set_reader(event.reader());
   (*read.mutable_truth() = event.finding()).set_time(time_.count);
-  study.set_stage(Study::FINISHED);
+  study.set_stage(journal::Study::FINISHED);
   // The archive is kept for good, so it gets only what a trace needs.
   read.clear_taken_up();
   read.clear_looks();
@@ -261,7 +261,7 @@ absl::Status Board::Finish(Entry& entry, const Event& event) {
 
 absl::Status Board::PutBack(Entry& entry) {
   AP_RETURN_IF_ERROR(Must(scheduler_.PutBack(time_, entry.handle)));
-  Study& study = entry.study;
+  journal::Study& study = entry.study;
   Detach(entry);
   const auto& looks = study.read().looks();
   if (!looks.empty() && looks.rbegin()->urgent()) {
@@ -269,7 +269,7 @@ absl::Status Board::PutBack(Entry& entry) {
     AP_RETURN_IF_ERROR(Must(scheduler_.MarkStat(time_, entry.handle)));
   }
   study.clear_read();
-  study.set_stage(Study::WAITING);
+  study.set_stage(journal::Study::WAITING);
   return absl::OkStatus();
 }
 
@@ -305,24 +305,24 @@ absl::StatusOr<Desk*> Board::Seat(const std::string& reader) {
 }
 
 void Board::Attach(Entry& entry) {
-  const Study::Stage stage = entry.study.stage();
-  if (stage == Study::EXPECTED) expected_[PlaceInLine(entry)] = &entry;
-  if (stage == Study::REFUSED) refused_[PlaceInLine(entry)] = &entry;
-  if (stage < Study::IN_HAND) return;
+  const journal::Study::Stage stage = entry.study.stage();
+  if (stage == journal::Study::EXPECTED) expected_[PlaceInLine(entry)] = &entry;
+  if (stage == journal::Study::REFUSED) refused_[PlaceInLine(entry)] = &entry;
+  if (stage < journal::Study::IN_HAND) return;
   Desk& desk = desks_.at(entry.study.read().reader());
-  if (stage == Study::IN_HAND) desk.hand = &entry;
-  if (stage == Study::SET_ASIDE) desk.set_asides.insert(&entry);
+  if (stage == journal::Study::IN_HAND) desk.hand = &entry;
+  if (stage == journal::Study::SET_ASIDE) desk.set_asides.insert(&entry);
 }
 
 void Board::Detach(Entry& entry) {
-  const Study::Stage stage = entry.study.stage();
-  if (stage == Study::EXPECTED) expected_.erase(PlaceInLine(entry));
-  if (stage == Study::REFUSED) refused_.erase(PlaceInLine(entry));
-  if (stage < Study::IN_HAND) return;
-  Study::Read& read = *entry.study.mutable_read();
+  const journal::Study::Stage stage = entry.study.stage();
+  if (stage == journal::Study::EXPECTED) expected_.erase(PlaceInLine(entry));
+  if (stage == journal::Study::REFUSED) refused_.erase(PlaceInLine(entry));
+  if (stage < journal::Study::IN_HAND) return;
+  journal::Study::Read& read = *entry.study.mutable_read();
   Desk& desk = desks_.at(read.reader());
   desk.set_asides.erase(&entry);
-  if (stage == Study::SET_ASIDE) return;
+  if (stage == journal::Study::SET_ASIDE) return;
   desk.hand = nullptr;
   read.set_worked(read.worked() + time_.count - read.taken_up());
   read.set_taken_up(time_.count);
@@ -338,7 +338,7 @@ const Desk* Board::FindDesk(std::string_view reader) const {
   return found == desks_.end() ? nullptr : &found->second;
 }
 
-const Study* Board::FindFinished(std::string_view id) const {
+const journal::Study* Board::FindFinished(std::string_view id) const {
   const auto found =
       finished_index_.find(absl::string_view(id.data(), id.size()));
   return found == finished_index_.end() ? nullptr : &finished_[found->second];

@@ -14,8 +14,6 @@ std::string Figure(double value) {
   return absl::StrFormat("%.*f", size > 0 && size < 1 ? 2 : 1, value);
 }
 
-std::string Grouped(uint64_t count) { return WithCommas(absl::StrCat(count)); }
-
 std::string Percent(double share) { return Figure(100 * share) + "%"; }
 
 std::string Change(double ratio) {

@@ -3,7 +3,6 @@
 #ifndef ALPHAPOINT_REPLAY_ANALYSIS_WORDS_H_
 #define ALPHAPOINT_REPLAY_ANALYSIS_WORDS_H_
 
-#include <cstdint>
 #include <string>
 #include <vector>
 
@@ -11,9 +10,6 @@ namespace alphapoint {
 
 // "0.25", "12.8" or "1,293": about three digits, and never an exponent.
 std::string Figure(double value);
-
-// "22,433".
-std::string Grouped(uint64_t count);
 
 // A share: "6.2%" for 0.062.
 std::string Percent(double share);

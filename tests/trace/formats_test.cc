@@ -273,7 +273,7 @@ TEST(Damage, WholeRecordsLostOrMovedAreNoticed) {
   EXPECT_TRUE(
       Fails(after([](Trace& t) { t.clear_header(); }), {"no header declares"}));
   EXPECT_TRUE(Fails(after([](Trace& t) { t.mutable_blocks()->RemoveLast(); }),
-                    {"counts 9000"}));
+                    {"counts 9,000"}));
   EXPECT_TRUE(
       Fails(after([](Trace& t) { t.mutable_blocks()->SwapElements(0, 1); }),
             {"missing"}));
@@ -292,7 +292,7 @@ TEST(Recovery, KeepsSoundBlocksOnRequestOnly) {
   const LoadedLog loaded = Must(Load(holed, {.recover = true}));
   ASSERT_EQ(loaded.log.size(), 9000 - 4096);
   EXPECT_EQ(loaded.log.arrival[4096], 8192);
-  EXPECT_TRUE(Says(loaded.warnings, {"4904 cases of 9000"}));
+  EXPECT_TRUE(Says(loaded.warnings, {"4,904 cases of 9,000"}));
 
   EXPECT_EQ(Must(Load(bytes.substr(0, bytes.size() - 99), {.recover = true}))
                 .log.size(),
