@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "trace/columns.h"
 
 namespace alphapoint {
 
@@ -25,6 +26,9 @@ absl::Status HeapScheduler::Init(const Config& config, Capacity capacity) {
     return absl::ResourceExhaustedError(absl::StrCat(
         "no memory for a scheduler of ", capacity.cases, " cases"));
   }
+  // A long backlog is visited at random, which huge pages make much faster.
+  constexpr size_t kLargeBytes = 64 << 20;
+  if (bytes >= kLargeBytes) AdviseHugePages(pages, bytes);
   std::unique_ptr<std::byte, Unmap> storage(static_cast<std::byte*>(pages),
                                             Unmap{bytes});
   const Error error = Scheduler::Init(config, capacity, {storage.get(), bytes});

@@ -308,6 +308,10 @@ bool Scheduler::UsesLooks() const {
           (core_->rules.switches_on_news && core_->limited));
 }
 
+bool Scheduler::UsesInterrupts() const {
+  return core_ != nullptr && core_->rules.switches_on_news;
+}
+
 bool Scheduler::IsConsistent() const {
   return core_ == nullptr || core_->IsConsistent();
 }

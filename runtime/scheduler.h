@@ -118,6 +118,9 @@ class Scheduler {
   // Whether a look can change any decision. If not, a host may skip them.
   bool UsesLooks() const;
 
+  // Whether Interrupt can ever switch a reader. If not, a host may skip it.
+  bool UsesInterrupts() const;
+
   // Checks every invariant, in O(cases + readers). For tests and fuzzers.
   bool IsConsistent() const;
 

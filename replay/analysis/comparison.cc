@@ -100,20 +100,18 @@ std::optional<size_t> Least(const std::vector<PolicyResult>& policies,
   return least;
 }
 
-absl::Status AddHeadroom(const Scenario& scenario, Progress* progress,
-                         Comparison& out) {
-  const auto best = Least(out.policies, [](const PolicyResult& result) {
-    const bool counts =
-        result.strategy.practical() && result.strategy.policy != Policy::kFifo;
-    return counts ? std::optional(result.weighted_turnaround) : std::nullopt;
-  });
-  if (!best) return absl::OkStatus();
-  Strategy informed = out.policies[*best].strategy;
+bool Triages(const Strategy& strategy) {
+  return strategy.practical() && strategy.policy != Policy::kFifo;
+}
+
+absl::Status AddHeadroom(const Scenario& scenario, size_t policy,
+                         Progress* progress, Comparison& out) {
+  Strategy informed = out.policies[policy].strategy;
   informed.told = Strategy::Told::kTrueScores;
   if (progress) progress->total += scenario.size();
   AP_ASSIGN_OR_RETURN(const Outcome outcome,
                       Evaluate(scenario, informed, progress));
-  out.headroom = {*best, outcome.weighted_turnaround};
+  out.headroom = {policy, outcome.weighted_turnaround};
   return absl::OkStatus();
 }
 
@@ -194,18 +192,29 @@ absl::StatusOr<Comparison> Compare(const Scenario& scenario,
     });
   }
   if (options.progress) options.progress->total += jobs.size() * log.size();
-  // The bound is the last job, so that it runs beside the headroom's replay.
-  const auto bound = [&] {
+  // Headroom is of the best policy. That is most often the last one, so it is
+  // replayed with the others rather than on one core after them.
+  const auto last =
+      std::find_if(strategies.rbegin(), strategies.rend(), Triages);
+  if (options.headroom && strategies.size() > 1 && last != strategies.rend()) {
+    jobs.emplace_back([&] {
+      return AddHeadroom(scenario, strategies.rend() - last - 1,
+                         options.progress, out);
+    });
+  }
+  jobs.emplace_back([&] {
     out.lower_bound = LowerBound(scenario);
     return absl::OkStatus();
-  };
-  const bool headroom = options.headroom && strategies.size() > 1;
-  if (!headroom) jobs.emplace_back(bound);
+  });
   AP_RETURN_IF_ERROR(
       ParallelFor(jobs.size(), [&](size_t k) { return jobs[k](); }));
-  AP_RETURN_IF_ERROR(ParallelFor(headroom ? 2 : 0, [&](size_t k) {
-    return k == 0 ? AddHeadroom(scenario, options.progress, out) : bound();
-  }));
+  const auto best = Least(out.policies, [](const PolicyResult& result) {
+    return Triages(result.strategy) ? std::optional(result.weighted_turnaround)
+                                    : std::nullopt;
+  });
+  if (out.headroom && out.headroom->policy != best) {
+    AP_RETURN_IF_ERROR(AddHeadroom(scenario, *best, options.progress, out));
+  }
 
   AddRatios(out);
   if (const auto closest = Least(out.policies, [](const PolicyResult& result) {

@@ -2,9 +2,8 @@
 
 #include <algorithm>
 #include <array>
-#include <bit>
 #include <cmath>
-#include <limits>
+#include <utility>
 #include <vector>
 
 namespace alphapoint {
@@ -16,57 +15,57 @@ struct Work {
   double left;
 };
 
-// Waiting work, densest first. One heap would hold an overloaded log's whole
-// backlog and miss the cache, so there is a small heap for each narrow band of
-// densities. The bound does not care whose work is served, so equals merge.
+// Waiting work, densest first. Nearly all of it comes and goes near the top, so
+// that part is a short sorted array, above a heap of the rest.
 class Backlog {
  public:
-  explicit Backlog(double typical_density)
-      : lowest_band_(Magnitude(typical_density) - kBands / 2), bands_(kBands) {}
-
-  bool empty() const { return used_words_ == 0; }
+  bool empty() const { return size_ == 0; }
+  Work& Top() { return top_[size_]; }
 
   void Push(Work work) {
-    const auto band = static_cast<size_t>(std::clamp<int64_t>(
-        Magnitude(work.density) - lowest_band_, 0, kBands - 1));
-    std::vector<Work>& heap = bands_[band];
-    if (!heap.empty() && heap.front().density == work.density) {
-      heap.front().left += work.left;
-      return;
+    if (!rest_.empty() && work < rest_.front()) return Sink(work);
+    if (size_ == kTop) {
+      if (work < top_[1]) return Sink(work);
+      Sink(top_[1]);
+      std::copy(&top_[2], top_.end(), &top_[1]);
+      --size_;
     }
-    heap.push_back(work);
-    std::push_heap(heap.begin(), heap.end());
-    used_[band / 64] |= uint64_t{1} << band % 64;
-    used_words_ |= uint64_t{1} << band / 64;
+    size_t place = ++size_;
+    for (; work < top_[place - 1]; --place) top_[place] = top_[place - 1];
+    top_[place] = work;
   }
 
-  Work& Top() { return bands_[TopBand()].front(); }
-
   void Pop() {
-    const size_t band = TopBand();
-    std::vector<Work>& heap = bands_[band];
-    std::pop_heap(heap.begin(), heap.end());
-    heap.pop_back();
-    used_[band / 64] ^= uint64_t{heap.empty()} << band % 64;
-    used_words_ ^= uint64_t{used_[band / 64] == 0} << band / 64;
+    if (--size_ > 0 || rest_.empty()) return;
+    std::pop_heap(rest_.begin(), rest_.end());
+    top_[++size_] = rest_.back();
+    rest_.pop_back();
+  }
+
+  // All that is left, densest last. Sorting misses the cache far less than
+  // popping an overloaded log's whole backlog.
+  std::vector<Work> Drain() && {
+    std::sort(rest_.begin(), rest_.end());
+    rest_.insert(rest_.end(), &top_[1], &top_[1] + size_);
+    return std::move(rest_);
   }
 
  private:
-  static constexpr int64_t kBands = 64 * 64;
+  static constexpr size_t kTop = 16;
 
-  // 128 steps to a doubling.
-  static int64_t Magnitude(double density) {
-    return std::bit_cast<int64_t>(density) >> 45;
-  }
-  size_t TopBand() const {
-    const size_t word = std::bit_width(used_words_) - 1;
-    return word * 64 + std::bit_width(used_[word]) - 1;
+  // The bound does not care whose work is served, so equals may merge.
+  void Sink(Work work) {
+    if (!rest_.empty() && rest_.front().density == work.density) {
+      rest_.front().left += work.left;
+      return;
+    }
+    rest_.push_back(work);
+    std::push_heap(rest_.begin(), rest_.end());
   }
 
-  const int64_t lowest_band_;
-  std::vector<std::vector<Work>> bands_;
-  std::array<uint64_t, 64> used_ = {};
-  uint64_t used_words_ = 0;
+  std::array<Work, kTop + 1> top_ = {};  // From 1; a density of 0 guards it.
+  size_t size_ = 0;
+  std::vector<Work> rest_;
 };
 
 // Drops the noise of floating point, which could lift a tight bound above the
@@ -83,40 +82,40 @@ std::optional<double> LowerBound(const Scenario& scenario) {
   if (scenario.staffing->rostered()) return std::nullopt;
   const Log& log = scenario.log();
   const double speed = scenario.staffing->readers();
-  Backlog backlog(scenario.config.classes.back().weight /
-                  scenario.config.expected_read.count);
+  Backlog backlog;
 
   // Times are in work done since the busy period began, to keep them small.
   int64_t began = log.arrival[0];
   double now = 0;
   double served = 0;  // Σ weight × (mean instant of service - arrival).
   double reads = 0;   // Σ weight × read.
-  const auto serve_until = [&](double until) {
-    while (!backlog.empty()) {
-      Work& work = backlog.Top();
-      const double step = std::min(work.left, until - now);
-      served += work.density * step * (now + step / 2);
-      now += step;
-      if (step < work.left) {
-        work.left -= step;
-        return;
-      }
-      backlog.Pop();
-    }
+  const auto serve = [&](const Work& work, double time) {
+    served += work.density * time * (now + time / 2);
+    now += time;
   };
   for (size_t i = 0; i < log.size(); ++i) {
     if (log.read[i] == 0) continue;
     const double arrival = static_cast<double>(log.arrival[i] - began) * speed;
-    serve_until(arrival);
-    now = backlog.empty() ? 0 : arrival;
-    if (backlog.empty()) began = log.arrival[i];
+    for (; !backlog.empty() && backlog.Top().left <= arrival - now;
+         backlog.Pop()) {
+      serve(backlog.Top(), backlog.Top().left);
+    }
+    if (backlog.empty()) {
+      now = 0;
+      began = log.arrival[i];
+    } else {
+      backlog.Top().left -= arrival - now;
+      serve(backlog.Top(), arrival - now);
+      now = arrival;
+    }
     const double weight = scenario.Weight(i);
     const auto read = static_cast<double>(log.read[i]);
     served -= weight * now;
     reads += weight * read;
     backlog.Push({weight / read, read});
   }
-  serve_until(std::numeric_limits<double>::infinity());
+  const std::vector<Work> left = std::move(backlog).Drain();
+  for (size_t k = left.size(); k-- > 0;) serve(left[k], left[k].left);
   return ToTwelveDigits(ToMinutes(std::max(served / speed + reads / 2, reads)));
 }
 

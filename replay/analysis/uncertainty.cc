@@ -62,9 +62,11 @@ Blocks CutIntoBlocks(const Scenario& scenario) {
   size_t largest = 0;
   bool due = false;
   // The work waiting, were the readers one pool: no policy changes it.
-  double backlog = log.read[0];
+  int64_t backlog = log.read[0];
   for (size_t i = 1; i < log.size(); ++i) {
-    backlog -= scenario.staffing->Between(log.arrival[i - 1], log.arrival[i]);
+    backlog -= static_cast<int64_t>(std::min<double>(
+        scenario.staffing->Between(log.arrival[i - 1], log.arrival[i]),
+        kMaxLogWork));
     due = due || (i - begin >= least && (!log.dated || day(i) != day(i - 1)));
     if (due && backlog <= 0) {
       blocks.ends.push_back(i);
@@ -72,7 +74,7 @@ Blocks CutIntoBlocks(const Scenario& scenario) {
       begin = i;
       due = false;
     }
-    backlog = std::max(backlog, 0.0) + log.read[i];
+    backlog = std::max<int64_t>(backlog, 0) + log.read[i];
   }
   blocks.ends.push_back(log.size());
   largest = std::max(largest, log.size() - begin);

@@ -1,7 +1,6 @@
 #include "replay/sim/simulate.h"
 
 #include <algorithm>
-#include <bit>
 #include <functional>
 #include <queue>
 #include <utility>
@@ -10,10 +9,14 @@
 #include "host/heap_scheduler.h"
 #include "replay/sim/agenda.h"
 #include "replay/sim/informant.h"
+#include "replay/sim/small_set.h"
+#include "trace/columns.h"
 #include "trace/status.h"
 
 namespace alphapoint {
 namespace {
+
+static_assert(kMaxReaders <= SmallSet::kLimit);
 
 constexpr size_t kMaxSegments = 600;
 constexpr size_t kProgressStep = 1 << 16;
@@ -26,8 +29,10 @@ int64_t Scale(int64_t time, double factor) {
 
 // The true state of a read, which the scheduler does not see.
 struct Read {
+  int64_t whole;
   int64_t left;  // When it was last taken up or put down.
   uint32_t index;
+  uint8_t truth;
   uint8_t looks = 0;
   bool slowed = false;
   bool opened = false;
@@ -37,6 +42,7 @@ struct Reader {
   CaseHandle hand;
   int64_t since = 0;
   bool due_to_look = false;  // Else to finish.
+  bool at_look = false;      // The same, at the instant that is being handled.
   bool on_duty = true;
 };
 
@@ -59,7 +65,7 @@ class Simulation {
         informant_(scenario, strategy),
         resume_factor_(scenario.config.resume_factor),
         readers_(staffing_.readers()),
-        free_((readers_.size() + 63) / 64),
+        due_(readers_.size()),
         agenda_(readers_.size()) {}
 
   absl::StatusOr<Schedule> Run() {
@@ -68,30 +74,32 @@ class Simulation {
         scheduler_.Init(informant_.config(),
                         {static_cast<uint32_t>(cases), staffing_.readers()}));
     looks_ = informant_.looks() && scheduler_.UsesLooks();
-    reads_.reserve(cases);
+    interrupts_ = scheduler_.UsesInterrupts();
+    ReserveColumn(reads_, cases);
+    ReserveColumn(schedule_.finish, cases);
     schedule_.finish.resize(cases);
     if (options_.per_case) {
       schedule_.start.resize(cases);
       schedule_.reader.resize(cases);
       schedule_.set_asides.resize(cases);
     }
-    for (ReaderId id = 0; id < readers_.size(); ++id) MarkFree(id);
+    for (ReaderId id = 0; id < readers_.size(); ++id) free_.Add(id);
     now_ = -kMaxTime.count;
     for (ReaderId id = 0; staffing_.rostered() && id < readers_.size(); ++id) {
       ChangeDuty(id, false);
     }
-    while (finished_ < cases && error_ == Error::kOk) {
-      now_ = NextInstant();
-      if (now_ == Agenda::kNever) {
-        return absl::FailedPreconditionError(absl::StrCat(
-            "the roster can never finish this log: its last shift ends with ",
-            cases - finished_, " of ", cases, " cases unread; add shifts"));
-      }
-      Step();
+    next_arrival_ = log_.arrival[0];
+    PlanOtherNews();
+    while (finished_ < cases && error_ == Error::kOk && Step()) {
     }
     if (error_ != Error::kOk) {
       return absl::OutOfRangeError(absl::StrCat(
           "the scheduler refused an event of this log: ", ErrorText(error_)));
+    }
+    if (finished_ < cases) {
+      return absl::FailedPreconditionError(absl::StrCat(
+          "the roster can never finish this log: its last shift ends with ",
+          cases - finished_, " of ", cases, " cases unread; add shifts"));
     }
     if (options_.progress) options_.progress->done += cases % kProgressStep;
     schedule_.last_finish = now_;
@@ -99,64 +107,93 @@ class Simulation {
   }
 
  private:
-  int64_t NextInstant() const {
-    int64_t next = agenda_.first_time();
-    if (arrived_ < log_.size()) next = std::min(next, log_.arrival[arrived_]);
-    if (!late_.empty()) next = std::min(next, late_.top().time);
-    if (changed_ < staffing_.changes().size()) {
-      next = std::min(next, staffing_.changes()[changed_].time);
+  // The next instant, in the order that scheduler.h asks for. False where there
+  // is none.
+  [[gnu::flatten]] bool Step() {
+    const int64_t due = agenda_.first_time();
+    now_ = std::min({due, next_arrival_, next_other_news_});
+    bool news = false;
+    if (now_ == next_other_news_) {
+      if (now_ == Agenda::kNever) return false;
+      news = TellShiftsAndScores();
     }
-    return next;
+    for (; now_ == next_arrival_; news = true) Arrive();
+    if (now_ == due) {
+      AttendToReaders();
+    } else {
+      LetFreeReadersChoose();
+    }
+    while (news && interrupts_ && Follow(scheduler_.Interrupt({now_}))) {
+    }
+    return true;
   }
 
-  // One instant, in the order that scheduler.h asks for.
-  void Step() {
-    const bool news = TellNews();
-    looking_.clear();
-    freed_.clear();
-    while (agenda_.first_time() == now_) {
-      const ReaderId id = agenda_.first_reader();
+  // Of the readers who are due now, some finish and the rest look.
+  void AttendToReaders() {
+    ReaderId* const first = due_.data();
+    ReaderId* last = first;
+    do {
+      const ReaderId id = *last++ = agenda_.first_reader();
       agenda_.Set(id, Agenda::kNever);
-      if (readers_[id].due_to_look) {
-        looking_.push_back(id);
-      } else {
-        Finish(id);
+      readers_[id].at_look = readers_[id].due_to_look;
+      if (!readers_[id].at_look) Finish(id);
+    } while (agenda_.first_time() == now_);
+    LetFreeReadersChoose();
+    // Once one reader finds nothing, only their own set-asides are left for the
+    // others, and only one who has just finished can have any.
+    for (const ReaderId* id = first; !free_.empty() && id != last; ++id) {
+      if (unheld_ > 0 && !readers_[*id].hand && scheduler_.FirstSetAside(*id)) {
+        Follow(scheduler_.Next({now_}, *id));
       }
     }
-    LetFreeReadersChoose();
-    for (ReaderId id : looking_) Look(id);
-    while (news && Follow(scheduler_.Interrupt({now_}))) {
+    for (const ReaderId* id = first; id != last; ++id) {
+      if (readers_[*id].at_look) Look(*id);
     }
   }
 
-  // Returns whether there was any.
-  bool TellNews() {
+  void LetFreeReadersChoose() {
+    while (!free_.empty() && unheld_ > 0 &&
+           Follow(scheduler_.Next({now_}, free_.first()))) {
+    }
+  }
+
+  // Returns whether there was any news.
+  [[gnu::noinline]] bool TellShiftsAndScores() {
     bool news = false;
     const auto& changes = staffing_.changes();
     for (; changed_ < changes.size() && changes[changed_].time == now_;
          ++changed_) {
       news |= ChangeDuty(changes[changed_].reader, changes[changed_].on_duty);
     }
-    for (; arrived_ < log_.size() && log_.arrival[arrived_] == now_;
-         ++arrived_) {
-      Arrive(arrived_);
-      news = true;
-    }
     for (; !late_.empty() && late_.top().time == now_; late_.pop()) {
       const Error error = scheduler_.Score({now_}, late_.top().handle,
                                            informant_.Score(late_.top().index));
       if (error != Error::kStaleHandle) news |= Check(error);
     }
+    PlanOtherNews();
     return news;
   }
 
-  void Arrive(uint32_t index) {
+  void PlanOtherNews() {
+    const auto& changes = staffing_.changes();
+    next_other_news_ = std::min(
+        late_.empty() ? Agenda::kNever : late_.top().time,
+        changed_ < changes.size() ? changes[changed_].time : Agenda::kNever);
+  }
+
+  void Arrive() {
+    const uint32_t index = arrived_++;
+    next_arrival_ =
+        arrived_ < log_.size() ? log_.arrival[arrived_] : Agenda::kNever;
     const auto handle = scheduler_.Arrive({now_}, informant_.OnArrival(index));
     if (!Check(handle.error())) return;
+    ++unheld_;
     if (handle->slot() == reads_.size()) reads_.emplace_back();
-    reads_[handle->slot()] = {log_.read[index], index};
+    reads_[handle->slot()] = {log_.read[index], log_.read[index], index,
+                              log_.truth[index]};
     if (informant_.ScoredLate(index)) {
       late_.push({log_.scored_at[index], index, *handle});
+      PlanOtherNews();
     }
   }
 
@@ -166,50 +203,31 @@ class Simulation {
     while (const CaseHandle handle = scheduler_.FirstSetAside(id)) {
       if (!Check(scheduler_.PutBack({now_}, handle))) break;
       Read& read = reads_[handle.slot()];
-      schedule_.added_work += log_.read[read.index] - read.left;
-      read = {log_.read[read.index], read.index, 0, false, true};
+      schedule_.added_work += read.whole - read.left;
+      read = {read.whole, read.whole, read.index, read.truth, 0, false, true};
       returned = true;
     }
     Check(scheduler_.SetOnDuty({now_}, id, on_duty));
     readers_[id].on_duty = on_duty;
-    MarkFree(id);
+    on_duty && !readers_[id].hand ? free_.Add(id) : free_.Remove(id);
     return returned;
-  }
-
-  void LetFreeReadersChoose() {
-    // Once one reader finds nothing, only their own set-asides are left for the
-    // others, and only one who has just finished can have any.
-    bool offered = true;
-    for (size_t word = 0; offered && word < free_.size(); ++word) {
-      while (offered && free_[word] != 0) {
-        const ReaderId id = word * 64 + std::countr_zero(free_[word]);
-        offered =
-            arrived_ - finished_ > busy_ && Follow(scheduler_.Next({now_}, id));
-      }
-    }
-    if (arrived_ - finished_ == busy_) return;
-    for (ReaderId id : freed_) {
-      if (!readers_[id].hand && scheduler_.FirstSetAside(id)) {
-        Follow(scheduler_.Next({now_}, id));
-      }
-    }
   }
 
   void Look(ReaderId id) {
     const CaseHandle hand = readers_[id].hand;
     Read& read = reads_[hand.slot()];
-    const Finding finding = informant_.AtLook(read.index, read.looks++);
+    const Finding finding =
+        informant_.AtLook(read.index, read.truth, read.looks++);
     if (!Follow(scheduler_.Look({now_}, id, hand, finding))) Plan(id);
   }
 
   void Finish(ReaderId id) {
     const CaseHandle hand = readers_[id].hand;
-    const uint32_t index = PutDown(id, false).index;
-    Check(scheduler_.Finish({now_}, id, hand, informant_.OnFinish(index)));
-    schedule_.finish[index] = now_;
-    if (options_.per_case) schedule_.reader[index] = id;
-    MarkFree(id);
-    freed_.push_back(id);
+    const Read& read = PutDown(id, false);
+    Check(scheduler_.Finish({now_}, id, hand, read.truth));
+    schedule_.finish[read.index] = now_;
+    if (options_.per_case) schedule_.reader[read.index] = id;
+    if (readers_[id].on_duty) free_.Add(id);
     if (++finished_ % kProgressStep == 0 && options_.progress) {
       options_.progress->done += kProgressStep;
     }
@@ -228,8 +246,8 @@ class Simulation {
     read.opened = true;
     readers_[id].hand = decision->read;
     readers_[id].since = now_;
-    ++busy_;
-    MarkFree(id);
+    --unheld_;
+    free_.Remove(id);
     Plan(id);
     return true;
   }
@@ -242,6 +260,7 @@ class Simulation {
       read.left = slower;
       read.slowed = true;
     }
+    ++unheld_;
     ++schedule_.total_set_asides;
     if (options_.per_case) ++schedule_.set_asides[read.index];
   }
@@ -250,7 +269,6 @@ class Simulation {
     Reader& reader = readers_[id];
     Read& read = reads_[std::exchange(reader.hand, {}).slot()];
     read.left -= now_ - reader.since;
-    --busy_;
     if (options_.segments_from < options_.segments_to &&
         now_ > options_.segments_from && reader.since < options_.segments_to &&
         schedule_.segments.size() < kMaxSegments) {
@@ -274,16 +292,10 @@ class Simulation {
     const Config& config = informant_.config();
     const double own = informant_.OwnAlpha(read.index);
     if (read.looks == (own > 0 ? 1 : config.alphas.size())) return 0;
-    const int64_t whole = log_.read[read.index];
     const int64_t left =
-        whole - Scale(whole, own > 0 ? own : config.alphas[read.looks]);
+        read.whole -
+        Scale(read.whole, own > 0 ? own : config.alphas[read.looks]);
     return read.slowed ? Scale(left, resume_factor_) : left;
-  }
-
-  void MarkFree(ReaderId id) {
-    const uint64_t free = readers_[id].on_duty && !readers_[id].hand;
-    uint64_t& word = free_[id / 64];
-    word = (word & ~(uint64_t{1} << id % 64)) | free << id % 64;
   }
 
   bool Check(Error error) {
@@ -298,17 +310,19 @@ class Simulation {
   const double resume_factor_;
   HeapScheduler scheduler_;
   bool looks_ = false;
+  bool interrupts_ = false;
   std::vector<Read> reads_;  // By slot.
   std::vector<Reader> readers_;
-  std::vector<uint64_t> free_;  // A bit for each reader.
-  std::vector<ReaderId> looking_;
-  std::vector<ReaderId> freed_;
+  SmallSet free_;  // Readers who are on duty with empty hands.
+  std::vector<ReaderId> due_;
   Agenda agenda_;
   std::priority_queue<LateScore, std::vector<LateScore>, std::greater<>> late_;
   int64_t now_ = 0;
+  int64_t next_arrival_ = 0;
+  int64_t next_other_news_ = 0;
   size_t arrived_ = 0;
   size_t finished_ = 0;
-  size_t busy_ = 0;
+  size_t unheld_ = 0;  // Cases that are waiting or set aside.
   size_t changed_ = 0;
   Error error_ = Error::kOk;
   Schedule schedule_;

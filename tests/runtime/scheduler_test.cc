@@ -314,7 +314,8 @@ TEST_F(Worklist, IsConsistentNoticesDamage) {
 TEST_F(Worklist, AFailedInitChangesNothing) {
   EXPECT_EQ(list_.Arrive({}, {}).error(), Error::kBadConfig);
   EXPECT_EQ(list_.Next({}, 0).error(), Error::kBadConfig);
-  EXPECT_FALSE(list_.InHand(0) || list_.size() > 0 || list_.UsesLooks());
+  EXPECT_FALSE(list_.InHand(0) || list_.size() > 0 || list_.UsesLooks() ||
+               list_.UsesInterrupts());
   Start({});
   const CaseHandle kept = Add(0.5);
   EXPECT_EQ(list_.Init({.alphas = {1}}, {8, 2}, storage_), Error::kBadConfig);

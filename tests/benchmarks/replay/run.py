@@ -9,11 +9,10 @@ import subprocess
 import sys
 import tempfile
 import time
-from pathlib import Path
 from typing import NamedTuple
 
 PROGRAM = os.path.abspath(sys.argv[1])
-PEER = Path(__file__).with_name("simpy_peer.py").absolute()
+PEER = os.path.abspath("tests/benchmarks/replay/simpy_peer.py")
 MILLION = 1_000_000
 QUEUE = ["--read_distribution=exponential"]
 
@@ -50,10 +49,11 @@ def replay_rates(peer):
     for name, *flags in (("flags, load 0.8", "--load=0.8"),
                          ("scores, load 0.8", "--load=0.8", "--auc=0.9"),
                          ("flags, load 1.5", "--load=1.5"),
-                         ("scores, load 1.5", "--load=1.5", "--auc=0.9")):
+                         ("scores, load 1.5", "--load=1.5", "--auc=0.9"),
+                         ("flags, one batch", "--batch")):
         generate("small", MILLION, *flags)
         made = generate("large", 10 * MILLION, *flags)
-        for policy in ("priority", "beta"):
+        for policy in ("fifo", "beta"):
             small, large = (measure(PROGRAM, "replay", log, f"--policy={policy}")
                             for log in ("small", "large"))
             rate = 10 * MILLION / large.cpu
@@ -77,6 +77,9 @@ def two_cores():
              "--vary=alpha=0.1:0.8:0.1")):
         one, two = (measure(PROGRAM, *words, cores=cores[:n]) for n in (1, 2))
         print(f"{name:40}{one.wall / two.wall:.2f} ({two.wall:.2f} s)")
+    pair = ["sh", "-c", '"$@" & "$@"; wait', "-", PROGRAM, "replay", "small"]
+    one, two = (measure(*pair, cores=cores[:n]) for n in (1, 2))
+    print(f"{'the ceiling: two separate processes':40}{one.wall / two.wall:.2f}")
 
 
 def csv_import():
@@ -96,7 +99,7 @@ def csv_import():
 def main():
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        peer = 200_000 / measure(sys.executable, str(PEER), "200000").cpu
+        peer = 200_000 / measure(sys.executable, PEER, "200000").cpu
         print(f"SimPy: {peer:,.0f} cases a CPU second")
         replay_rates(peer)
         two_cores()
