@@ -39,8 +39,11 @@ using ReaderId = uint32_t;
 struct CaseHandle {
   static constexpr int kSlotBits = 28;
 
-  // The arrival's serial number, which is the generation, above the slot.
+  // The serial number, which is the generation, above the slot.
   uint64_t bits = 0;
+
+  // Counts the admitted cases since Init, from 1.
+  constexpr uint64_t serial() const { return bits >> kSlotBits; }
 
   // Below the capacity and unique among live cases, so a host can keep what it
   // knows of each case in a plain array.

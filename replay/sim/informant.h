@@ -1,5 +1,5 @@
-// All that a simulated scheduler is told of a case before it is finished.
-// Nothing else passes it a truth or a read time, so check here for peeking.
+// All that a simulated scheduler is told of a case. Nothing else in the replay
+// passes it a truth or a read time, so this is the place to check for peeking.
 
 #ifndef ALPHAPOINT_REPLAY_SIM_INFORMANT_H_
 #define ALPHAPOINT_REPLAY_SIM_INFORMANT_H_
@@ -70,14 +70,16 @@ class Informant {
 
   // Depends on the seed and the case's id alone, so that every policy, and
   // every order of the rows, meets the same looks. `look` counts from 0.
-  Finding AtLook(size_t i, uint8_t truth, uint32_t look) const {
+  Finding AtLook(size_t i, uint32_t look) const {
     if (!oracle() && !log_.posterior.empty() &&
         !std::isnan(log_.posterior[i])) {
       return Finding::Posterior(log_.posterior[i]);
     }
-    return Finding::Class(config_.look_accuracy == 1 ? truth
+    return Finding::Class(config_.look_accuracy == 1 ? log_.truth[i]
                                                      : UnsureLook(i, look));
   }
+
+  uint32_t OnFinish(size_t i) const { return log_.truth[i]; }
 
  private:
   using Told = Strategy::Told;

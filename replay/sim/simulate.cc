@@ -27,20 +27,16 @@ int64_t Scale(int64_t time, double factor) {
   return whole + (exact - static_cast<double>(whole) >= 0.5);
 }
 
-// The true state of a read, which the scheduler does not see.
-struct Read {
-  int64_t whole;
-  int64_t left;  // When it was last taken up or put down.
-  uint32_t index;
-  uint8_t truth;
-  uint8_t looks = 0;
-  bool slowed = false;
-  bool opened = false;
-};
+// Cases arrive in the workload's order.
+uint32_t IndexOf(CaseHandle handle) { return handle.serial() - 1; }
 
+// With the true state of the read in hand, which the scheduler does not see.
 struct Reader {
   CaseHandle hand;
   int64_t since = 0;
+  int64_t left = 0;  // As of `since`.
+  uint8_t looks = 0;
+  bool resumed = false;
   bool due_to_look = false;  // Else to finish.
   bool at_look = false;      // The same, at the instant that is being handled.
   bool on_duty = true;
@@ -48,10 +44,10 @@ struct Reader {
 
 struct LateScore {
   bool operator>(const LateScore& other) const {
-    return std::pair(time, index) > std::pair(other.time, other.index);
+    return std::pair(time, handle.bits) >
+           std::pair(other.time, other.handle.bits);
   }
   int64_t time;
-  uint32_t index;
   CaseHandle handle;
 };
 
@@ -75,11 +71,11 @@ class Simulation {
                         {static_cast<uint32_t>(cases), staffing_.readers()}));
     looks_ = informant_.looks() && scheduler_.UsesLooks();
     interrupts_ = scheduler_.UsesInterrupts();
-    ReserveColumn(reads_, cases);
+    looks_of_set_aside_.resize(cases);
     ReserveColumn(schedule_.finish, cases);
     schedule_.finish.resize(cases);
     if (options_.per_case) {
-      schedule_.start.resize(cases);
+      schedule_.start.resize(cases, kNoTime);
       schedule_.reader.resize(cases);
       schedule_.set_asides.resize(cases);
     }
@@ -166,8 +162,9 @@ class Simulation {
       news |= ChangeDuty(changes[changed_].reader, changes[changed_].on_duty);
     }
     for (; !late_.empty() && late_.top().time == now_; late_.pop()) {
-      const Error error = scheduler_.Score({now_}, late_.top().handle,
-                                           informant_.Score(late_.top().index));
+      const CaseHandle handle = late_.top().handle;
+      const Error error =
+          scheduler_.Score({now_}, handle, informant_.Score(IndexOf(handle)));
       if (error != Error::kStaleHandle) news |= Check(error);
     }
     PlanOtherNews();
@@ -188,11 +185,8 @@ class Simulation {
     const auto handle = scheduler_.Arrive({now_}, informant_.OnArrival(index));
     if (!Check(handle.error())) return;
     ++unheld_;
-    if (handle->slot() == reads_.size()) reads_.emplace_back();
-    reads_[handle->slot()] = {log_.read[index], log_.read[index], index,
-                              log_.truth[index]};
     if (informant_.ScoredLate(index)) {
-      late_.push({log_.scored_at[index], index, *handle});
+      late_.push({log_.scored_at[index], *handle});
       PlanOtherNews();
     }
   }
@@ -202,9 +196,8 @@ class Simulation {
     bool returned = false;
     while (const CaseHandle handle = scheduler_.FirstSetAside(id)) {
       if (!Check(scheduler_.PutBack({now_}, handle))) break;
-      Read& read = reads_[handle.slot()];
-      schedule_.added_work += read.whole - read.left;
-      read = {read.whole, read.whole, read.index, read.truth, 0, false, true};
+      const uint32_t index = IndexOf(handle);
+      schedule_.added_work += log_.read[index] - LeftOfSetAside(index);
       returned = true;
     }
     Check(scheduler_.SetOnDuty({now_}, id, on_duty));
@@ -214,19 +207,18 @@ class Simulation {
   }
 
   void Look(ReaderId id) {
-    const CaseHandle hand = readers_[id].hand;
-    Read& read = reads_[hand.slot()];
+    Reader& reader = readers_[id];
     const Finding finding =
-        informant_.AtLook(read.index, read.truth, read.looks++);
-    if (!Follow(scheduler_.Look({now_}, id, hand, finding))) Plan(id);
+        informant_.AtLook(IndexOf(reader.hand), reader.looks++);
+    if (!Follow(scheduler_.Look({now_}, id, reader.hand, finding))) Plan(id);
   }
 
   void Finish(ReaderId id) {
     const CaseHandle hand = readers_[id].hand;
-    const Read& read = PutDown(id, false);
-    Check(scheduler_.Finish({now_}, id, hand, read.truth));
-    schedule_.finish[read.index] = now_;
-    if (options_.per_case) schedule_.reader[read.index] = id;
+    const uint32_t index = PutDown(id, false);
+    Check(scheduler_.Finish({now_}, id, hand, informant_.OnFinish(index)));
+    schedule_.finish[index] = now_;
+    if (options_.per_case) schedule_.reader[index] = id;
     if (readers_[id].on_duty) free_.Add(id);
     if (++finished_ % kProgressStep == 0 && options_.progress) {
       options_.progress->done += kProgressStep;
@@ -241,11 +233,16 @@ class Simulation {
     }
     const ReaderId id = decision->reader;
     if (decision->set_aside) SetAside(id);
-    Read& read = reads_[decision->read.slot()];
-    if (options_.per_case && !read.opened) schedule_.start[read.index] = now_;
-    read.opened = true;
-    readers_[id].hand = decision->read;
-    readers_[id].since = now_;
+    const uint32_t index = IndexOf(decision->read);
+    if (options_.per_case && schedule_.start[index] == kNoTime) {
+      schedule_.start[index] = now_;
+    }
+    Reader& reader = readers_[id];
+    reader.hand = decision->read;
+    reader.since = now_;
+    reader.resumed = decision->action == Action::kResume;
+    reader.left = reader.resumed ? LeftOfSetAside(index) : log_.read[index];
+    reader.looks = reader.resumed ? looks_of_set_aside_[index] : 0;
     --unheld_;
     free_.Remove(id);
     Plan(id);
@@ -253,49 +250,55 @@ class Simulation {
   }
 
   void SetAside(ReaderId id) {
-    Read& read = PutDown(id, true);
-    if (!read.slowed && resume_factor_ > 1) {
-      const int64_t slower = Scale(read.left, resume_factor_);
-      schedule_.added_work += slower - read.left;
-      read.left = slower;
-      read.slowed = true;
-    }
+    const Reader& reader = readers_[id];
+    const uint32_t index = PutDown(id, true);
+    const int64_t left = reader.left - (now_ - reader.since);
+    LeftOfSetAside(index) = reader.resumed ? left : Slowed(left);
+    looks_of_set_aside_[index] = reader.looks;
+    schedule_.added_work += LeftOfSetAside(index) - left;
     ++unheld_;
     ++schedule_.total_set_asides;
-    if (options_.per_case) ++schedule_.set_asides[read.index];
+    if (options_.per_case) ++schedule_.set_asides[index];
   }
 
-  Read& PutDown(ReaderId id, bool set_aside) {
+  // A long backlog would make a column of its own costly, so the work left
+  // stands in the place of the finish until there is one.
+  int64_t& LeftOfSetAside(uint32_t index) { return schedule_.finish[index]; }
+
+  int64_t Slowed(int64_t work) const {
+    return resume_factor_ > 1 ? Scale(work, resume_factor_) : work;
+  }
+
+  // Returns the case.
+  uint32_t PutDown(ReaderId id, bool set_aside) {
     Reader& reader = readers_[id];
-    Read& read = reads_[std::exchange(reader.hand, {}).slot()];
-    read.left -= now_ - reader.since;
+    const uint32_t index = IndexOf(std::exchange(reader.hand, {}));
     if (options_.segments_from < options_.segments_to &&
         now_ > options_.segments_from && reader.since < options_.segments_to &&
         schedule_.segments.size() < kMaxSegments) {
-      schedule_.segments.push_back(
-          {read.index, id, reader.since, now_, set_aside});
+      schedule_.segments.push_back({index, id, reader.since, now_, set_aside});
     }
-    return read;
+    return index;
   }
 
   // Books the reader's next α-point, or else the finish.
   void Plan(ReaderId id) {
     Reader& reader = readers_[id];
-    const Read& read = reads_[reader.hand.slot()];
-    const int64_t after_look = looks_ ? LeftAtNextLook(read) : 0;
+    const int64_t after_look = looks_ ? LeftAtNextLook(reader) : 0;
     reader.due_to_look = after_look > 0;
-    agenda_.Set(id, reader.since + read.left - after_look);
+    agenda_.Set(id, reader.since + reader.left - after_look);
   }
 
   // 0 where no look is left.
-  int64_t LeftAtNextLook(const Read& read) const {
+  int64_t LeftAtNextLook(const Reader& reader) const {
     const Config& config = informant_.config();
-    const double own = informant_.OwnAlpha(read.index);
-    if (read.looks == (own > 0 ? 1 : config.alphas.size())) return 0;
+    const uint32_t index = IndexOf(reader.hand);
+    const double own = informant_.OwnAlpha(index);
+    if (reader.looks == (own > 0 ? 1 : config.alphas.size())) return 0;
+    const int64_t whole = log_.read[index];
     const int64_t left =
-        read.whole -
-        Scale(read.whole, own > 0 ? own : config.alphas[read.looks]);
-    return read.slowed ? Scale(left, resume_factor_) : left;
+        whole - Scale(whole, own > 0 ? own : config.alphas[reader.looks]);
+    return reader.resumed ? Slowed(left) : left;
   }
 
   bool Check(Error error) {
@@ -311,7 +314,7 @@ class Simulation {
   HeapScheduler scheduler_;
   bool looks_ = false;
   bool interrupts_ = false;
-  std::vector<Read> reads_;  // By slot.
+  std::vector<uint8_t> looks_of_set_aside_;  // By case.
   std::vector<Reader> readers_;
   SmallSet free_;  // Readers who are on duty with empty hands.
   std::vector<ReaderId> due_;

@@ -189,7 +189,7 @@ TEST(LowerBound, FollowsItsDefinitionAndIsNeverBeaten) {
     if (trial % 5 == 0) settings.set_resume_factor(1.5);
     if (trial % 7 == 0) settings.set_max_wait(15);
     const std::vector<Row> rows =
-        RandomRows(random, 1 + trial % 25, 1 + trial % 60, trial % 2 * 5);
+        RandomRows(random, 1 + trial % 59, 1 + trial * 7 % 60, trial % 2 * 5);
     const Department department(LogOf(rows), settings);
     const double bound = LowerBound(department.scenario).value();
     EXPECT_NEAR(bound, NaiveBound(rows, settings.readers()), 1e-6) << trial;

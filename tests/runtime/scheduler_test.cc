@@ -98,6 +98,8 @@ TEST_F(Worklist, AnArrivalInterruptsOneReadTheLowestThenTheLatest) {
     Add(0.2);
     for (ReaderId reader : {2, 0, 1}) Next(reader);
     Add(0.9);
+    EXPECT_TRUE(list_.UsesInterrupts());
+    EXPECT_EQ(latest.serial(), 2);
     EXPECT_EQ(Interrupt().set_aside, latest);
     EXPECT_EQ(Interrupt().action, Action::kIdle);
   }

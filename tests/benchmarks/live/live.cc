@@ -93,6 +93,7 @@ void Work(Worklist& list, uint64_t number, int thread,
   timed([&] { Value(list.Admit(study)); });
   timed([&] { Value(list.Score(study.id, number % 97 / 97.0)); });
   timed([&] { id = Value(list.Next(reader)).id; });
+  if (id.empty()) return;  // The others have set every case aside.
   const char* finding = number % 10 == 0 ? "urgent" : "routine";
   timed([&] { id = Value(list.Look(reader, id, finding)).id; });
   timed([&] { Check(list.Finish(reader, id, finding).ok(), "no finish"); });
@@ -155,7 +156,7 @@ void Run(const std::string& folder) {
   Print("worklist, 8 threads", eight, bare);
 
   // Stops just before a snapshot, when a restart has the most to do.
-  Round(64, 1'000'000 / kRequestsPerCase, live, unused);
+  while (unused.latencies.size() < 1'000'000) Round(64, 10'000, live, unused);
   while (std::cmp_less(SizeOf(folder + "/journal"),
                        options.snapshot_after_bytes)) {
     Round(1, 10, live, unused);
@@ -166,8 +167,10 @@ void Run(const std::string& folder) {
   std::printf(
       "Restart after %.2f million requests, with %u cases on the list: %.3f s\n"
       "Journal %.1f MB; archive %.0f bytes a case\n",
-      cases * kRequestsPerCase / 1e6, Value(list->List()).backlog, restart,
-      SizeOf(folder + "/journal") / 1e6,
+      (unused.latencies.size() + one.latencies.size() +
+       eight.latencies.size()) /
+          1e6,
+      Value(list->List()).backlog, restart, SizeOf(folder + "/journal") / 1e6,
       SizeOf(folder + "/archive") * 1.0 / cases);
 }
 
