@@ -9,8 +9,10 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
+#include "absl/strings/str_replace.h"
 #include "google/protobuf/io/tokenizer.h"
 #include "google/protobuf/text_format.h"
+#include "trace/encoding.h"
 #include "trace/status.h"
 
 namespace alphapoint {
@@ -26,6 +28,16 @@ struct FirstError : google::protobuf::io::ErrorCollector {
   }
   std::string text;
 };
+
+// `text` as UTF-8 with LF line ends. A comment would run on past a bare CR.
+absl::StatusOr<std::string> PlainText(const std::string& text) {
+  std::string no_guess;
+  AP_ASSIGN_OR_RETURN(Input input,
+                      DecodeText(Input::FromBytes(text), "UTF-8", no_guess));
+  AP_ASSIGN_OR_RETURN(const std::string_view all,
+                      input.Peek(4 * text.size() + 1));
+  return absl::StrReplaceAll(std::string(all), {{"\r\n", "\n"}, {"\r", "\n"}});
+}
 
 absl::StatusOr<Micros> Duration(const char* name, double minutes) {
   if (minutes >= 0 && minutes <= 1e9) return Micros::Minutes(minutes);
@@ -73,16 +85,12 @@ absl::StatusOr<Settings> ParseSettings(const std::string& text,
     return absl::OutOfRangeError(
         absl::StrCat(name, ": a configuration is at most 1 MiB"));
   }
-  if (text.find('\0') != std::string::npos) {
-    return absl::FailedPreconditionError(absl::StrCat(
-        name, ": this is UTF-16 or not text; save it with the encoding UTF-8"));
-  }
+  AP_ASSIGN_OR_RETURN(const std::string plain, PlainText(text));
   Settings settings;
   FirstError error;
   google::protobuf::TextFormat::Parser parser;
   parser.RecordErrorsTo(&error);
-  const size_t mark = text.starts_with("\xEF\xBB\xBF") ? 3 : 0;
-  const bool parsed = parser.ParseFromString(text.substr(mark), &settings);
+  const bool parsed = parser.ParseFromString(plain, &settings);
   // A later version's new fields would fail the parse with a worse message.
   if (settings.version() > kSettingsVersion) {
     return absl::FailedPreconditionError(

@@ -103,6 +103,16 @@ TEST(Settings, AnEmptyFileIsThePapersExample) {
   EXPECT_EQ(config.max_wait, kMaxTime);
 }
 
+TEST(Settings, AnyLineEndsAndUtf16AreRead) {
+  for (const char* end : {"\n", "\r\n", "\r"}) {
+    const std::string text = std::string("# A comment.") + end + "alpha: 0.3";
+    std::string wide = "\xFF\xFE";
+    for (const char c : text) wide += {c, '\0'};
+    EXPECT_EQ(FromText(text).value().alphas[0], 0.3);
+    EXPECT_EQ(FromText(wide).value().alphas[0], 0.3);
+  }
+}
+
 TEST(Settings, EveryPolicyGoesByItsName) {
   for (const std::string& name : PolicyNames()) {
     EXPECT_EQ(PolicyName(FromText("policy: '" + name + "'").value().policy),
@@ -116,7 +126,8 @@ TEST(Settings, EveryPolicyGoesByItsName) {
 TEST(Settings, BadTextIsNamedWithItsPlace) {
   EXPECT_SAYS(FromText("alpha: 0.4\nalfa: 0.5").status(), "site.textproto:2:");
   EXPECT_SAYS(FromText("version: 2 later_field: 1").status(), "newer release");
-  EXPECT_SAYS(FromText(std::string("\xFF\xFEx\0", 4)).status(), "UTF-16");
+  EXPECT_SAYS(FromText(std::string("alpha: 0.3\n\0x: 1", 16)).status(),
+              "site.textproto:2:");
   EXPECT_SAYS(FromText(std::string((1 << 20) + 1, ' ')).status(), "1 MiB");
   EXPECT_SAYS(ReadSettings("absent.textproto").status(),
               "absent.textproto: No such file");
