@@ -163,10 +163,11 @@ void CheckClassifier(const Log& log, Warnings& warnings) {
       excess > 0.1 * std::max<double>(scores, quality.scored_urgent)) {
     warnings.push_back(absl::StrFormat(
         "the scores are far from calibrated over %s: as probabilities they "
-        "promise %.0f urgent cases and there are %d, or they fall in the wrong "
+        "promise %s urgent cases and there are %s, or they fall in the wrong "
         "ranges; policies take a score as a probability, and `alphapoint tune` "
         "fits a calibration",
-        Counted(quality.scored, "case"), scores, quality.scored_urgent));
+        Counted(quality.scored, "case"), Grouped(std::llround(scores)),
+        Grouped(quality.scored_urgent)));
   }
 }
 

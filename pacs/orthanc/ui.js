@@ -127,7 +127,7 @@ function describe(study, ...facts) {
 
 /** @param {Case} study */
 function factsOf(study) {
-  return [study.flagged === null ? chance(study) : `${chance(study)} urgent`,
+  return [study.flagged === null ? chance(study) : `AI: ${chance(study)} urgent`,
     `arrived ${duration(study.age_minutes)} ago`];
 }
 

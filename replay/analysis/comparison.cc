@@ -18,7 +18,8 @@ namespace {
 Outcome Measure(const Scenario& scenario, const Strategy& strategy,
                 const Schedule& schedule) {
   Outcome outcome = {.set_asides = schedule.total_set_asides,
-                     .classes = ByClass(scenario, schedule)};
+                     .classes = ByClass(scenario, schedule),
+                     .missed = OfMissedCases(scenario, schedule)};
   for (size_t c = 0; c < outcome.classes.size(); ++c) {
     outcome.weighted_turnaround +=
         scenario.config.classes[c].weight * outcome.classes[c].total;
@@ -35,7 +36,7 @@ Outcome Measure(const Scenario& scenario, const Strategy& strategy,
 // What all policies share.
 struct Common {
   Common(const Scenario& scenario, bool views)
-      : missed(MissedCases(scenario)), blocks(CutIntoBlocks(scenario)) {
+      : blocks(CutIntoBlocks(scenario)) {
     if (views) stretch = BusiestStretch(scenario);
     const Log& log = scenario.log();
     __int128 arrivals[kMaxClasses] = {};
@@ -48,7 +49,6 @@ struct Common {
     }
   }
 
-  std::vector<uint32_t> missed;
   Blocks blocks;
   Stretch stretch;
   double weighted_arrivals = 0;
@@ -70,7 +70,6 @@ absl::Status Replay(const Scenario& scenario, const Common& common,
   static_cast<Outcome&>(result) = Measure(scenario, strategy, schedule);
   result.weighted_completion =
       result.weighted_turnaround + common.weighted_arrivals;
-  result.missed = OfUrgentCases(scenario, schedule, common.missed);
   result.procedures = ByProcedure(scenario, schedule);
   const std::optional<double> load = scenario.Load();
   if (load && !strategy.recorded) {

@@ -27,6 +27,7 @@ struct Outcome {
   // Over time on duty from the first arrival to the last finish.
   std::optional<double> set_asides_per_reader_hour;
   std::vector<Turnaround> classes;
+  Turnaround missed;  // Urgent cases that were not flagged.
 };
 
 absl::StatusOr<Outcome> Evaluate(const Scenario& scenario,
@@ -38,7 +39,6 @@ struct PolicyResult : Outcome {
   double weighted_completion = 0;
   std::optional<double> ratio;  // To the baseline's weighted turnaround.
   std::optional<Interval> interval;
-  Turnaround missed;  // Urgent cases that were not flagged.
   std::vector<ProcedureTurnaround> procedures;
   std::optional<Outcome> without_max_wait;  // Only under a waiting limit.
   // With the work that the policy adds; as Scenario::Load.

@@ -139,7 +139,9 @@ std::string HeadroomText(const Comparison& comparison) {
     absl::StrAppend(
         &text, ", and a better policy at most ",
         Percent(std::max(informed - *comparison.lower_bound, 0.0) / cost),
-        " more; nothing can win the rest without faster or more readers");
+        " more",
+        comparison.readers > 1 ? " (a loose bound, with several readers)" : "",
+        "; nothing can win the rest without faster or more readers");
   }
   return text + ".";
 }

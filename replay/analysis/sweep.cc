@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <utility>
 
 #include "absl/strings/numbers.h"
@@ -13,6 +14,7 @@
 #include "replay/sim/process.h"
 #include "replay/sim/set_field.h"
 #include "trace/status.h"
+#include "trace/text.h"
 
 namespace alphapoint {
 namespace {
@@ -133,6 +135,32 @@ absl::StatusOr<Sweep> RunSweep(const Settings& settings, std::vector<Axis> axes,
                                      ": ", status.message()));
   }));
   return sweep;
+}
+
+std::vector<std::string> WarningsOf(const Sweep& sweep) {
+  constexpr size_t kShown = 4;
+  std::map<std::string, size_t> points;  // That give each warning.
+  std::vector<std::pair<const Sweep::Point*, std::string>> firsts;
+  for (const Sweep::Point& point : sweep.points) {
+    if (!point.comparison) continue;
+    for (const std::string& warning : point.comparison->warnings) {
+      if (++points[warning] == 1) firsts.emplace_back(&point, warning);
+    }
+  }
+  std::vector<std::string> warnings;
+  for (const auto& [point, warning] : firsts) {
+    if (warnings.size() == kShown) {
+      warnings.push_back(absl::StrCat(
+          "--format=json lists ", firsts.size() - kShown, " more warnings."));
+      break;
+    }
+    const size_t others = points[warning] - 1;
+    warnings.push_back(
+        absl::StrCat("at ", PointName(sweep, *point),
+                     others > 0 ? " and " + Counted(others, "other point") : "",
+                     ": ", warning));
+  }
+  return warnings;
 }
 
 std::string PointName(const Sweep& sweep, const Sweep::Point& point) {

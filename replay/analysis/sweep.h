@@ -53,6 +53,9 @@ absl::StatusOr<Sweep> RunSweep(const Settings& settings, std::vector<Axis> axes,
 // "alpha=0.4, epsilon=0.1".
 std::string PointName(const Sweep& sweep, const Sweep::Point& point);
 
+// The first few of the points' warnings, each once.
+std::vector<std::string> WarningsOf(const Sweep& sweep);
+
 }  // namespace alphapoint
 
 #endif  // ALPHAPOINT_REPLAY_ANALYSIS_SWEEP_H_

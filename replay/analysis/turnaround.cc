@@ -160,19 +160,14 @@ std::vector<Turnaround> ByClass(const Scenario& scenario,
                    [](size_t k) { return k; });
 }
 
-std::vector<uint32_t> MissedCases(const Scenario& scenario) {
+Turnaround OfMissedCases(const Scenario& scenario, const Schedule& schedule) {
   const std::vector<uint8_t>& truth = scenario.log().truth;
   std::vector<uint32_t> missed;
   for (size_t i = 0; i < truth.size(); ++i) {
     if (truth[i] == 0 && !scenario.Flagged(i)) missed.push_back(i);
   }
-  return missed;
-}
-
-Turnaround OfUrgentCases(const Scenario& scenario, const Schedule& schedule,
-                         const std::vector<uint32_t>& cases) {
-  return Summarize(scenario, schedule, cases.size(),
-                   [&](size_t k) { return cases[k]; })[0];
+  return Summarize(scenario, schedule, missed.size(),
+                   [&](size_t k) { return missed[k]; })[0];
 }
 
 std::vector<ProcedureTurnaround> ByProcedure(const Scenario& scenario,

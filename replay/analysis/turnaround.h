@@ -37,12 +37,8 @@ struct Turnaround {
 std::vector<Turnaround> ByClass(const Scenario& scenario,
                                 const Schedule& schedule);
 
-// The urgent cases that the classifier did not flag, or never scored.
-std::vector<uint32_t> MissedCases(const Scenario& scenario);
-
-// For some urgent `cases`.
-Turnaround OfUrgentCases(const Scenario& scenario, const Schedule& schedule,
-                         const std::vector<uint32_t>& cases);
+// For the urgent cases that the classifier did not flag, or never scored.
+Turnaround OfMissedCases(const Scenario& scenario, const Schedule& schedule);
 
 struct ProcedureTurnaround {
   std::string name;

@@ -215,22 +215,6 @@ absl::Status CheckSweepFlags(const Call& call, const std::vector<Axis>& axes,
   return CheckCompatible(used);
 }
 
-// The first few of the points' warnings; the rest are in the JSON.
-void WarnOfPoints(const Sweep& sweep, Job& job) {
-  constexpr size_t kShown = 5;
-  size_t count = 0;
-  for (const Sweep::Point& point : sweep.points) {
-    if (!point.comparison) continue;
-    for (const std::string& warning : point.comparison->warnings) {
-      if (++count > kShown) continue;
-      job.Warn({"at " + PointName(sweep, point) + ": " + warning});
-    }
-  }
-  if (count <= kShown) return;
-  job.Warn({absl::StrCat("--format=json lists ", count - kShown,
-                         " more like these.")});
-}
-
 absl::Status SweepGrid(const Call& call) {
   AP_ASSIGN_OR_RETURN(const std::vector<Axis> axes, ParseAxes(FLAGS_vary));
   SweepOptions options = {.generate = call.log.empty() &&
@@ -256,7 +240,7 @@ absl::Status SweepGrid(const Call& call) {
   AP_ASSIGN_OR_RETURN(const Sweep sweep,
                       RunSweep(call.settings, axes, options));
   meter.reset();
-  WarnOfPoints(sweep, job);
+  job.Warn(WarningsOf(sweep));
   return job.Finish(&sweep);
 }
 

@@ -113,30 +113,34 @@ std::string EveryClass(const Comparison& comparison) {
 
 std::string WaitingLimit(const Comparison& comparison) {
   if (comparison.config.max_wait == kMaxTime) return "";
-  const size_t ends[] = {0, comparison.classes.size() - 1};
-  TextTable table;
-  table.Columns("", {"policy"});
-  for (size_t c : ends) {
-    for (const char* figure : {" mean", " worst"}) {
-      table.Columns(comparison.classes[c].name() + figure, {"without", "with"});
-    }
-  }
-  table.Columns("weighted", {"change"});
+  TextTable table(2);
+  table.Columns("", {"policy", "cases"})
+      .Columns("mean", {"without", "with"})
+      .Columns("worst", {"without", "with"})
+      .Columns("weighted", {"change"});
   for (const PolicyResult& result : comparison.policies) {
     const std::optional<Outcome>& without = result.without_max_wait;
     if (!without) continue;
-    Cells row = {result.strategy.name};
-    for (size_t c : ends) {
+    const auto row = [&](const std::string& name, const Turnaround& before,
+                         const Turnaround& after) {
+      Cells cells = {"", name};
       for (auto figure : {&Turnaround::mean, &Turnaround::max}) {
-        row.push_back(GroupCell(without->classes[c], figure));
-        row.push_back(GroupCell(result.classes[c], figure));
+        cells.push_back(GroupCell(before, figure));
+        cells.push_back(GroupCell(after, figure));
       }
-    }
+      return cells;
+    };
+    Cells first = row(comparison.classes[0].name(), without->classes[0],
+                      result.classes[0]);
+    first[0] = result.strategy.name;
     if (without->weighted_turnaround > 0) {
-      row.push_back(
+      first.push_back(
           Change(result.weighted_turnaround / without->weighted_turnaround));
     }
-    table.Row(row);
+    table.Row(first);
+    table.Row(row("missed by the AI", without->missed, result.missed));
+    table.Row(row(comparison.classes.back().name(), without->classes.back(),
+                  result.classes.back()));
   }
   return absl::StrCat("Turnaround without and with the waiting limit of ",
                       Figure(comparison.config.max_wait.minutes()),

@@ -102,6 +102,7 @@ Json Describe(const Comparison& comparison, const PolicyResult& result,
     Json& other = out["without_max_wait"];
     other["weighted_turnaround"] = without->weighted_turnaround;
     other["classes"] = Groups(comparison, without->classes, false);
+    other["missed_urgent"] = Group("missed_urgent", without->missed, false);
   }
   if (views) AddViews(result.views, out);
   return out;

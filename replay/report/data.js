@@ -11,12 +11,13 @@
  *     arrival: number, start: number, end: number, set_aside: boolean}} Read
  * @typedef {{procedure: string, classes: {name: string, cases: number,
  *     mean_turnaround: ?number, max: ?number}[]}} Procedure
- * @typedef {{weighted_turnaround: number, classes: Group[]}} Outcome
+ * @typedef {{weighted_turnaround: number, classes: Group[],
+ *     missed_urgent: Group}} Outcome
  * @typedef {Outcome & {policy: string, practical: boolean,
  *     weighted_completion: number, set_asides: number,
  *     set_asides_per_reader_hour: ?number,
  *     versus_baseline: {ratio: ?number, low: ?number, high: ?number},
- *     missed_urgent: Group, procedures: Procedure[],
+ *     procedures: Procedure[],
  *     without_max_wait?: Outcome, timeline?: Read[],
  *     backlog?: {start: number, step: number, all: number[],
  *                urgent: number[]}}} Policy

@@ -75,10 +75,10 @@ function limitParts({policies, assumptions}) {
   const rows = policies.flatMap((policy) => {
     const without = policy.without_max_wait;
     /** @param {string} title @param {Outcome} outcome */
-    const row = (title, {weighted_turnaround: cost, classes}) => [
-      title, ...[cost, classes[0].mean_turnaround, classes[0].max,
-                 lastOf(classes).mean_turnaround, lastOf(classes).max]
-                    .map(figure)];
+    const row = (title, {weighted_turnaround, classes, missed_urgent}) => [
+      title, figure(weighted_turnaround),
+      ...[classes[0], missed_urgent, lastOf(classes)].flatMap(
+          (group) => [figure(group.mean_turnaround), figure(group.max)])];
     return without ? [row(`${policy.policy}, with the limit`, policy),
                       row(`${policy.policy}, without`, without)] : [];
   });
@@ -87,8 +87,9 @@ function limitParts({policies, assumptions}) {
   return [
     el('h3', `With and without the waiting limit of ${exact(limit)} minutes`),
     table(['Turnaround (min)', 'Weighted',
-           ...[classes[0], lastOf(classes)].flatMap(({name}) =>
-               [`${capital(name)}, mean`, `${capital(name)}, worst`])], rows),
+           ...[classes[0].name, 'missed by the AI', lastOf(classes).name]
+               .map(capital)
+               .flatMap((name) => [`${name}, mean`, `${name}, worst`])], rows),
   ];
 }
 

@@ -60,6 +60,10 @@ class NineCases(ProgramTest):
         result = self.policies(NINE, "--max_wait=30")["beta"]
         self.assertEqual(result["without_max_wait"]["weighted_turnaround"],
                          3274)
+        self.assertEqual(result["without_max_wait"]["missed_urgent"]["max"], 80)
+        self.assertRegex(self.call("replay", NINE, "--max_wait=30",
+                                   "--policy=preemptive").stdout,
+                         r"missed by the AI +56\.0 +80\.0 +56\.0 +80\.0")
         # The false alarm is overdue at 34, and goes before the fifth case.
         self.assertEqual(self.finishes(NINE, "--policy=beta", "--max_wait=30"),
                          [10, 40, 24, 34, 50, 60, 70, 80, 90])

@@ -112,6 +112,12 @@ class Sweep(ProgramTest):
             self.call(*words,
                       preexec_fn=lambda: os.sched_setaffinity(0, one)).stdout)
 
+    def test_a_warning_of_many_points_is_given_once(self):
+        said = self.call("sweep", "--policy=fifo", "--load=2",
+                         "--vary=alpha=0.1:0.9:0.1").stderr
+        self.assertEqual(said.count("overloaded"), 1)
+        self.assertIn("at alpha=0.1 and 8 other points", said)
+
     def test_wrong_grids(self):
         log = EXAMPLES / "nine_cases.csv"
         for message, *words in (
