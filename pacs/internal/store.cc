@@ -27,6 +27,12 @@ absl::Status Parse(std::string_view record,
              : absl::InternalError("a record cannot be parsed");
 }
 
+// Copies of a Status share a count that the system's Abseil lowers out of
+// ThreadSanitizer's sight, so a host's checks would report a race.
+absl::Status Unshared(const absl::Status& status) {
+  return Guard([&] { return absl::Status(status.code(), status.message()); });
+}
+
 }  // namespace
 
 // A missing file is an accident. An empty one is an operator's consent to go on
@@ -129,7 +135,9 @@ absl::Status Store::Run(absl::FunctionRef<absl::Status(Clerk&)> request) {
     written_.wait(lock, [&] { return awaited->done || !writing_; });
     if (!awaited->done) Write(lock);
     if (awaited->status.ok()) return result;
-    if (events > earlier || attempt == kAttempts) return awaited->status;
+    if (events > earlier || attempt == kAttempts) {
+      return Unshared(awaited->status);
+    }
   }
 }
 
@@ -165,7 +173,7 @@ void Store::Write(std::unique_lock<std::mutex>& lock) {
 void Store::Abandon(const absl::Status& why) {
   board_ = nullptr;
   if (!filling_) return;
-  filling_->status = why;
+  filling_->status = Unshared(why);
   filling_->done = true;
   filling_ = nullptr;
   written_.notify_all();
