@@ -110,17 +110,18 @@ std::string WhoWaits(const Comparison& comparison) {
   for (size_t c : {size_t{0}, result.classes.size() - 1}) {
     if (result.classes[c].cases == 0) continue;
     parts.push_back(absl::StrCat(
-        comparison.classes[c].name(), " cases take ",
+        ClassLabel(comparison.classes[c].name()), " cases take ",
         minutes(result.classes[c].mean, baseline.classes[c].mean)));
   }
   if (parts.empty()) return "";
   std::string text = absl::StrCat("On average under ", result.strategy.name,
                                   ", ", Listed(parts), ".");
   if (const uint64_t missed = result.missed.cases) {
-    absl::StrAppend(&text, " The ",
-                    Counted(missed, comparison.classes[0].name() + " case"),
-                    " that the AI missed ", missed == 1 ? "takes " : "take ",
-                    minutes(result.missed.mean, baseline.missed.mean), ".");
+    absl::StrAppend(
+        &text, " The ",
+        Counted(missed, ClassLabel(comparison.classes[0].name()) + " case"),
+        " that the AI missed ", missed == 1 ? "takes " : "take ",
+        minutes(result.missed.mean, baseline.missed.mean), ".");
   }
   return text;
 }
@@ -157,9 +158,9 @@ std::string FidelityText(const Comparison& comparison) {
     if (recorded.cases == 0) continue;
     const double simulated = closest.classes[c].mean;
     far |= std::abs(simulated - recorded.mean) > 0.25 * recorded.mean;
-    parts.push_back(absl::StrCat(Figure(simulated), " against ",
-                                 Figure(recorded.mean), " recorded for ",
-                                 comparison.classes[c].name(), " cases"));
+    parts.push_back(absl::StrCat(
+        Figure(simulated), " against ", Figure(recorded.mean), " recorded for ",
+        ClassLabel(comparison.classes[c].name()), " cases"));
   }
   return absl::StrCat(
       "Closest to what happened is ", closest.strategy.name,

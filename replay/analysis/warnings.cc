@@ -60,7 +60,7 @@ std::optional<std::string> WorstCaseWarning(const Comparison& comparison) {
       if (worst / before <= highest) continue;
       highest = worst / before;
       instance =
-          absl::StrCat("the worst ", comparison.classes[c].name(),
+          absl::StrCat("the worst ", ClassLabel(comparison.classes[c].name()),
                        " case takes ", Figure(worst), " minutes under ",
                        result.strategy.name, ", against ", Figure(before));
     }

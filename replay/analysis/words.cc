@@ -20,6 +20,10 @@ std::string Change(double ratio) {
   return absl::StrCat(ratio > 1 ? "+" : "", Percent(ratio - 1));
 }
 
+std::string ClassLabel(const std::string& name) {
+  return IsDigit(name[0]) ? absl::StrCat("class ", name) : name;
+}
+
 std::string Listed(const std::vector<std::string>& items) {
   std::string text;
   for (size_t i = 0; i < items.size(); ++i) {

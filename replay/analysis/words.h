@@ -17,6 +17,9 @@ std::string Percent(double share);
 // A ratio as a change: "-6.2%" for 0.938.
 std::string Change(double ratio);
 
+// "urgent", but "class 5": "5 cases" would read as a count.
+std::string ClassLabel(const std::string& name);
+
 // "a", "a and b" or "a, b and c".
 std::string Listed(const std::vector<std::string>& items);
 

@@ -44,9 +44,9 @@ std::string Introduction(const Comparison& comparison) {
 std::string Overview(const Comparison& comparison) {
   TextTable table;
   table.Columns("", {"policy"})
-      .Columns(comparison.classes.front().name() + " turnaround",
+      .Columns(ClassLabel(comparison.classes.front().name()) + " turnaround",
                {"mean", "p90", "worst"})
-      .Columns(comparison.classes.back().name() + " turnaround",
+      .Columns(ClassLabel(comparison.classes.back().name()) + " turnaround",
                {"mean", "p90", "worst"})
       .Columns("set", {"asides"})
       .Columns("weighted turnaround", {"change", "95% interval"});
@@ -73,7 +73,7 @@ std::string WhoPays(const Comparison& comparison) {
       .Columns(absl::StrCat("missed by the AI (",
                             Grouped(comparison.policies[0].missed.cases), ")"),
                {"mean", "worst"})
-      .Columns(comparison.classes.back().name(), {"worst wait"})
+      .Columns(ClassLabel(comparison.classes.back().name()), {"worst wait"})
       .Columns("set-asides a", {"reader-hour"})
       .Columns("weighted", {"turnaround"});
   for (const PolicyResult& result : comparison.policies) {
@@ -101,7 +101,7 @@ std::string EveryClass(const Comparison& comparison) {
   for (size_t c = 0; c < comparison.classes.size(); ++c) {
     for (const PolicyResult& result : comparison.policies) {
       const Turnaround& group = result.classes[c];
-      table.Row({comparison.classes[c].name(), result.strategy.name,
+      table.Row({ClassLabel(comparison.classes[c].name()), result.strategy.name,
                  Grouped(group.cases), GroupCell(group, &Turnaround::mean),
                  GroupCell(group, &Turnaround::p90),
                  GroupCell(group, &Turnaround::max),
@@ -130,8 +130,8 @@ std::string WaitingLimit(const Comparison& comparison) {
       }
       return cells;
     };
-    Cells first = row(comparison.classes[0].name(), without->classes[0],
-                      result.classes[0]);
+    Cells first = row(ClassLabel(comparison.classes[0].name()),
+                      without->classes[0], result.classes[0]);
     first[0] = result.strategy.name;
     if (without->weighted_turnaround > 0) {
       first.push_back(
@@ -139,8 +139,8 @@ std::string WaitingLimit(const Comparison& comparison) {
     }
     table.Row(first);
     table.Row(row("missed by the AI", without->missed, result.missed));
-    table.Row(row(comparison.classes.back().name(), without->classes.back(),
-                  result.classes.back()));
+    table.Row(row(ClassLabel(comparison.classes.back().name()),
+                  without->classes.back(), result.classes.back()));
   }
   return absl::StrCat("Turnaround without and with the waiting limit of ",
                       Figure(comparison.config.max_wait.minutes()),
@@ -165,7 +165,7 @@ std::string Procedures(const Comparison& comparison) {
     for (const PolicyResult* result : shown) {
       names.push_back(result->strategy.name);
     }
-    table.Columns(comparison.classes[c].name() + " mean", names);
+    table.Columns(ClassLabel(comparison.classes[c].name()) + " mean", names);
   }
   for (size_t k = 0; k < std::min(procedures.size(), kShown); ++k) {
     uint64_t cases = 0;

@@ -55,7 +55,7 @@ std::string Table(const Inspection& log) {
          Counted(log.readers, "reader"));
   }
   for (const Inspection::Class& each : log.classes) {
-    line(each.name, Counted(each.cases, "case"), ", prevalence ",
+    line(ClassLabel(each.name), Counted(each.cases, "case"), ", prevalence ",
          Percent(static_cast<double>(each.cases) / log.cases),
          each.mean_read ? ", mean read " + Figure(*each.mean_read) : "");
   }
@@ -148,9 +148,9 @@ void AddRows(const Theory& theory, Cells row, TextTable& table) {
 
 void AddColumns(const Comparison& comparison, TextTable& table) {
   table.Columns("", {"policy"})
-      .Columns(comparison.classes.front().name(), {"mean", "worst"})
+      .Columns(ClassLabel(comparison.classes.front().name()), {"mean", "worst"})
       .Columns("missed", {"mean"})
-      .Columns(comparison.classes.back().name(), {"mean", "worst"})
+      .Columns(ClassLabel(comparison.classes.back().name()), {"mean", "worst"})
       .Columns("weighted turnaround", {"change", "95% interval"});
 }
 

@@ -40,12 +40,21 @@ function reportOf(data) {
   }
 }
 
+/**
+ * Each "name" in the data is a class's, and "5 cases" would read as a count.
+ * @param {string} key
+ * @param {unknown} value
+ */
+function labelClass(key, value) {
+  return key === 'name' && /^\d/.test(`${value}`) ? `class ${value}` : value;
+}
+
 function main() {
   const page = document.querySelector('main') ?? document.body;
   try {
     setChartDefaults();
-    fill(page, reportOf(
-        JSON.parse(document.getElementById('data')?.textContent ?? '')));
+    fill(page, reportOf(JSON.parse(
+        document.getElementById('data')?.textContent ?? '', labelClass)));
   } catch (error) {
     // Half a report could pass for the whole.
     page.replaceChildren(el('div.warnings',

@@ -129,6 +129,15 @@ class SmallLogs(ProgramTest):
         self.assertEqual(answer["policies"][0]["weighted_completion"], 7)
         self.assertNotIn("nan", self.call("replay", log).stdout)
 
+    def test_a_numbered_class_does_not_read_as_a_count(self):
+        log = self.write("log.csv", "read_minutes,class,predicted_class",
+                         "4,1,1", "6,5,5")
+        words = ["replay", log, "--batch", "--classes=1:9,5:1", "--policy=fifo"]
+        self.assertIn("class 5 turnaround", self.call(*words).stdout)
+        answer = self.json(*words)
+        self.assertIn("class 5 cases take 10.0", answer["who_waits"])
+        self.assertEqual(answer["policies"][0]["classes"][1]["name"], "5")
+
     def test_the_schedule_keeps_rows_and_ids(self):
         log = self.write("log.csv", HEADER, "=1+1,9,1,0,0", "0071,2,1,0,0")
         self.assertEqual(

@@ -187,7 +187,7 @@ class ReportTest(unittest.TestCase):
         self.assert_drawn(15)
 
     def test_eight_classes_under_every_policy(self):
-        names = [CLASS] + [f"c{k}" for k in range(7)]
+        names = [CLASS] + [str(k) for k in range(7)]
         self.write_log(120, lambda draw: {
             "class": draw.choice(names),
             "predicted_class": draw.choice(names)})
@@ -196,6 +196,7 @@ class ReportTest(unittest.TestCase):
         result = self.open("replay", "log.csv", f"--classes={classes}",
                            f"--policy={POLICIES}", "--max_wait=60")
         self.assertIn(f"{CLASS} cases missed by the AI", self.text("th"))
+        self.assertIn("Class 6 cases", self.text("th"))
         self.assertIn("beta, without", self.texts("td"))
         share = result["policies"][0]["classes"][0]["within_target"]
         self.assertIn(f"{share:.1%}", self.texts("td"))
