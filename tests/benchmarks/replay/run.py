@@ -79,7 +79,7 @@ def two_cores():
         print(f"{name:40}{one.wall / two.wall:.2f} ({two.wall:.2f} s)")
     pair = ["sh", "-c", '"$@" & "$@"; wait', "-", PROGRAM, "replay", "small"]
     one, two = (measure(*pair, cores=cores[:n]) for n in (1, 2))
-    print(f"{'the ceiling: two separate processes':40}{one.wall / two.wall:.2f}")
+    print(f"{'the peer: two separate processes':40}{one.wall / two.wall:.2f}")
 
 
 def csv_import():
