@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <string>
 #include <type_traits>
 
@@ -86,7 +85,7 @@ void FillBlock(const Log& log, size_t begin, size_t end, Trace::Block& block) {
     if constexpr (std::is_same_v<decltype(field[0]), double&>) {
       // Text format has one NaN, and the checksum must survive text format.
       for (double& value : field) {
-        if (std::isnan(value)) value = std::numeric_limits<double>::quiet_NaN();
+        if (std::isnan(value)) value = kNoNumber;
       }
     }
   });

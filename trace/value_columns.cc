@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <optional>
 #include <utility>
 
@@ -204,8 +203,7 @@ std::vector<double> ReadChances(Table& table, const Cells* cells) {
   ReserveColumn(chances, table.size());
   for (size_t row = 0; row < table.size(); ++row) {
     const std::optional<double> chance = ParseFraction(cells->text[row]);
-    chances.push_back(
-        chance.value_or(std::numeric_limits<double>::quiet_NaN()));
+    chances.push_back(chance.value_or(kNoNumber));
     if (!chance) {
       if (!IsMissing(cells->text[row]))
         table.Reject(row, cells, "is not a number");

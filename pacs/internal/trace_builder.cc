@@ -1,7 +1,6 @@
 #include "pacs/internal/trace_builder.h"
 
 #include <algorithm>
-#include <cmath>
 
 #include "trace/status.h"
 #include "trace/trace_writer.h"
@@ -42,7 +41,7 @@ void TraceBuilder::Add(const journal::Study& study) {
 
   // A trace has scores or flags. Among scores, a flag stands as its chance.
   any_score_ |= study.has_score();
-  log_.score.push_back(study.has_score() ? study.score() : NAN);
+  log_.score.push_back(study.has_score() ? study.score() : kNoNumber);
   log_.predicted.push_back(kNoClass);
   if (study.has_flagged()) {
     log_.score.back() = FlagProbability(setup_.config, study.flagged());
