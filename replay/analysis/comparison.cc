@@ -206,7 +206,11 @@ absl::StatusOr<Comparison> Compare(const Scenario& scenario,
     return absl::OkStatus();
   };
   // Beside a lone replay it would save little time, and hold a second backlog.
-  jobs.size() == 1 ? bound().IgnoreError() : jobs.push_back(bound);
+  if (jobs.size() == 1) {
+    AP_RETURN_IF_ERROR(bound());
+  } else {
+    jobs.emplace_back(bound);
+  }
   AP_RETURN_IF_ERROR(
       ParallelFor(jobs.size(), [&](size_t k) { return jobs[k](); }));
   const auto best = Least(out.policies, [](const PolicyResult& result) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <functional>
 #include <queue>
+#include <span>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -38,8 +39,13 @@ struct Reader {
   uint8_t looks = 0;
   bool resumed = false;
   bool due_to_look = false;  // Else to finish.
-  bool at_look = false;      // The same, at the instant that is being handled.
   bool on_duty = true;
+};
+
+// A reader's event at the instant that is being handled.
+struct Due {
+  ReaderId id;
+  bool look;  // Else a finish.
 };
 
 struct LateScore {
@@ -126,24 +132,24 @@ class Simulation {
 
   // Of the readers who are due now, some finish and the rest look.
   void AttendToReaders() {
-    ReaderId* const first = due_.data();
-    ReaderId* last = first;
+    size_t count = 0;
     do {
-      const ReaderId id = *last++ = agenda_.first_reader();
+      const ReaderId id = agenda_.first_reader();
       agenda_.Set(id, Agenda::kNever);
-      readers_[id].at_look = readers_[id].due_to_look;
-      if (!readers_[id].at_look) Finish(id);
+      due_[count++] = {id, readers_[id].due_to_look};
+      if (!readers_[id].due_to_look) Finish(id);
     } while (agenda_.first_time() == now_);
+    const std::span<const Due> due(due_.data(), count);
     LetFreeReadersChoose();
     // Once one reader finds nothing, only their own set-asides are left for the
     // others, and only one who has just finished can have any.
-    for (const ReaderId* id = first; !free_.empty() && id != last; ++id) {
-      if (unheld_ > 0 && !readers_[*id].hand && scheduler_.FirstSetAside(*id)) {
-        Follow(scheduler_.Next({now_}, *id));
+    for (const auto& [id, look] : due) {
+      if (unheld_ > 0 && !readers_[id].hand && scheduler_.FirstSetAside(id)) {
+        Follow(scheduler_.Next({now_}, id));
       }
     }
-    for (const ReaderId* id = first; id != last; ++id) {
-      if (readers_[*id].at_look) Look(*id);
+    for (const auto& [id, look] : due) {
+      if (look) Look(id);
     }
   }
 
@@ -202,7 +208,11 @@ class Simulation {
     }
     Check(scheduler_.SetOnDuty({now_}, id, on_duty));
     readers_[id].on_duty = on_duty;
-    on_duty && !readers_[id].hand ? free_.Add(id) : free_.Remove(id);
+    if (on_duty && !readers_[id].hand) {
+      free_.Add(id);
+    } else {
+      free_.Remove(id);
+    }
     return returned;
   }
 
@@ -316,8 +326,8 @@ class Simulation {
   bool interrupts_ = false;
   std::vector<uint8_t> looks_of_set_aside_;  // By case.
   std::vector<Reader> readers_;
-  SmallSet free_;  // Readers who are on duty with empty hands.
-  std::vector<ReaderId> due_;
+  SmallSet free_;         // Readers who are on duty with empty hands.
+  std::vector<Due> due_;  // Room for every reader.
   Agenda agenda_;
   std::priority_queue<LateScore, std::vector<LateScore>, std::greater<>> late_;
   int64_t now_ = 0;

@@ -51,6 +51,12 @@ class NineCases(ProgramTest):
              for row in csv.DictReader(io.StringIO(text))],
             [("priority", 40), ("beta", 37)])
 
+    def test_headroom_is_of_the_best_policy_wherever_it_is_listed(self):
+        for order in ("fifo,priority,beta", "fifo,beta,priority"):
+            headroom = self.json("replay", NINE, f"--policy={order}")["headroom"]
+            self.assertEqual((headroom["policy"], headroom["with_true_scores"]),
+                             ("beta", 2350))
+
     def test_classes_have_targets(self):
         beta = self.policies(NINE, "--classes=routine:1,urgent:20:30")["beta"]
         self.assertEqual([c["within_target"] for c in beta["classes"]],
