@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "trace/columns.h"
+#include "base/huge_pages.h"
 
 namespace alphapoint {
 

@@ -4,10 +4,10 @@
 #include <string>
 #include <utility>
 
+#include "base/output_file.h"
+#include "base/status.h"
 #include "pacs/guard.h"
 #include "pacs/worklist.h"
-#include "trace/output_file.h"
-#include "trace/status.h"
 
 namespace alphapoint {
 namespace {

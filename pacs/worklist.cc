@@ -6,11 +6,11 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/time/clock.h"
+#include "base/status.h"
 #include "pacs/guard.h"
 #include "pacs/internal/store.h"
 #include "pacs/internal/trace_builder.h"
 #include "pacs/internal/views.h"
-#include "trace/status.h"
 
 namespace alphapoint {
 

@@ -1,7 +1,5 @@
 #include "trace/columns.h"
 
-#include <sys/mman.h>
-
 #include <utility>
 
 namespace alphapoint {
@@ -36,17 +34,6 @@ uint32_t NameIndex::Place(std::string_view name) {
       absl::string_view(name.data(), name.size()), names_.size());
   if (fresh) names_.emplace_back(name);
   return place->second;
-}
-
-void AdviseHugePages([[maybe_unused]] void* data,
-                     [[maybe_unused]] size_t bytes) {
-#ifdef MADV_HUGEPAGE
-  constexpr size_t kPage = 2 << 20;
-  if (bytes < 2 * kPage) return;
-  const size_t lead = -reinterpret_cast<uintptr_t>(data) % kPage;
-  madvise(static_cast<char*>(data) + lead, (bytes - lead) / kPage * kPage,
-          MADV_HUGEPAGE);
-#endif
 }
 
 void DropRows(const std::vector<bool>& drop, Log& log) {

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
+#include "base/huge_pages.h"
 #include "trace/log.h"
 
 namespace alphapoint {
@@ -24,15 +25,6 @@ class NameIndex {
   std::vector<std::string>& names_;
   absl::flat_hash_map<std::string, uint32_t> places_;
 };
-
-// Asks for huge pages, which halves the time that filling a long column takes.
-void AdviseHugePages(void* data, size_t bytes);
-
-template <typename Column>
-void ReserveColumn(Column& column, size_t size) {
-  column.reserve(size);
-  AdviseHugePages(column.data(), size * sizeof(*column.data()));
-}
 
 // Removes each row whose entry in `drop` is set. The others keep their ids,
 // even where those were row numbers.

@@ -1,9 +1,9 @@
 #include "trace/import_options.h"
 
-#include "trace/status.h"
-#include "trace/text.h"
-#include "trace/time_zone.h"
-#include "trace/validate.h"
+#include "base/status.h"
+#include "base/text.h"
+#include "trace/cells/time_zone.h"
+#include "trace/checks/validate.h"
 
 namespace alphapoint {
 

@@ -51,9 +51,17 @@ struct NameColumn {
   const std::string& operator[](size_t row) const { return names[index[row]]; }
 };
 
-// Columns in the file's row order. `arrival`, `read` and `truth` have an entry
-// for every case; each other column has either that many or none. Times and
-// durations are microseconds.
+// What one of several AI devices said of each case. It has scores or flags.
+struct DeviceColumns {
+  std::string name;
+  std::vector<double> score;       // From 0 to 1. kNoNumber: it did not run.
+  std::vector<uint8_t> predicted;  // Flagged is 0, unflagged 1; or kNoClass.
+  std::vector<int64_t> scored_at;  // Empty, or kNoTime: on arrival.
+};
+
+// Columns in the file's row order. `arrival` has an entry for every case; each
+// other column has either that many or none. Times and durations are
+// microseconds.
 struct Log {
   // The most urgent first.
   std::vector<std::string> class_names = {"urgent", "routine"};
@@ -64,14 +72,17 @@ struct Log {
 
   std::vector<int64_t> arrival;
   // Time spent reading, without time spent set aside. May be 0.
+  // kNoTime: not known.
   std::vector<int64_t> read;
-  // Index into `class_names`.
+  // Index into `class_names`. kNoClass: not known.
   std::vector<uint8_t> truth;
 
   // The classifier's answer. At most one of these three is present.
   std::vector<double> score;         // The chance of class 0.
   std::vector<uint8_t> predicted;    // A class: flagged is 0, unflagged 1.
   std::vector<double> class_scores;  // Row by row, one for each class.
+  // Or the answers of several devices, in place of all three.
+  std::vector<DeviceColumns> devices;
 
   TextColumn id;  // Where absent, a case's id is its row, from 1.
   std::vector<uint8_t> stat;
@@ -80,9 +91,14 @@ struct Log {
   std::vector<double> alpha;
   std::vector<double> posterior;
   NameColumn procedure;
+  // Free text, which means nothing until a setting or a roster calls on it.
+  // Spellings that differ only in their case share one name.
+  NameColumn section;
+  NameColumn level;
 
-  // What really happened. The two times come together, with no empty cell.
-  // They lie more than `read` apart where the case was set aside.
+  // What really happened. A start needs an end, but an end may stand alone;
+  // kNoTime is a time that is not known. The two lie more than `read` apart
+  // where the case was set aside.
   std::vector<int64_t> read_start;
   std::vector<int64_t> read_end;
   std::vector<uint32_t> set_asides;

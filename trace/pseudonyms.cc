@@ -6,7 +6,7 @@
 #include <string>
 #include <utility>
 
-#include "trace/text.h"
+#include "base/text.h"
 
 namespace alphapoint {
 namespace {

@@ -9,7 +9,7 @@
 
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_cat.h"
-#include "trace/status.h"
+#include "base/status.h"
 
 namespace alphapoint::pacs {
 namespace {

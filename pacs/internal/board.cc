@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "trace/status.h"
+#include "base/status.h"
 
 namespace alphapoint::pacs {
 namespace {

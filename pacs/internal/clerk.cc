@@ -5,9 +5,9 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "base/status.h"
 #include "pacs/internal/text.h"
 #include "pacs/internal/views.h"
-#include "trace/status.h"
 
 namespace alphapoint::pacs {
 namespace {

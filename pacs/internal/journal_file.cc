@@ -16,7 +16,7 @@
 
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
-#include "trace/status.h"
+#include "base/status.h"
 
 namespace alphapoint::pacs {
 namespace {

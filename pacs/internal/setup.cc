@@ -5,8 +5,8 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
+#include "base/status.h"
 #include "host/settings.h"
-#include "trace/status.h"
 
 namespace alphapoint::pacs {
 namespace {

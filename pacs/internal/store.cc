@@ -7,9 +7,9 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "base/status.h"
 #include "pacs/guard.h"
 #include "trace/log.h"
-#include "trace/status.h"
 
 namespace alphapoint::pacs {
 namespace {

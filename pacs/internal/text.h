@@ -10,8 +10,8 @@
 
 #include "absl/status/status.h"
 #include "absl/strings/str_cat.h"
+#include "base/text.h"
 #include "pacs/worklist.h"
-#include "trace/text.h"
 
 namespace alphapoint::pacs {
 

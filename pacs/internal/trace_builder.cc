@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "trace/status.h"
-#include "trace/trace_writer.h"
+#include "base/status.h"
+#include "trace/format/trace_writer.h"
 
 namespace alphapoint::pacs {
 namespace {

@@ -7,9 +7,9 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/time/clock.h"
+#include "base/status.h"
 #include "nlohmann/json.hpp"
 #include "pacs/guard.h"
-#include "trace/status.h"
 
 namespace alphapoint::orthanc {
 namespace {

@@ -11,13 +11,13 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/time/time.h"
+#include "base/status.h"
 #include "nlohmann/json.hpp"
 #include "pacs/c_api.h"
 #include "pacs/guard.h"
 #include "pacs/orthanc/intake.h"
 #include "pacs/orthanc/routes.h"
 #include "pacs/worklist.h"
-#include "trace/status.h"
 
 namespace alphapoint::orthanc {
 namespace {

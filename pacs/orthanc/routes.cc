@@ -5,10 +5,10 @@
 #include <utility>
 
 #include "absl/time/time.h"
+#include "base/status.h"
 #include "nlohmann/json.hpp"
 #include "pacs/guard.h"
 #include "pacs/orthanc/page.h"
-#include "trace/status.h"
 
 namespace alphapoint::orthanc {
 namespace {

@@ -7,10 +7,10 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_split.h"
+#include "base/status.h"
 #include "replay/analysis/lower_bound.h"
 #include "replay/analysis/parallel.h"
 #include "replay/analysis/warnings.h"
-#include "trace/status.h"
 
 namespace alphapoint {
 namespace {

@@ -14,7 +14,7 @@
 #include "replay/analysis/views.h"
 #include "replay/sim/scenario.h"
 #include "replay/sim/simulate.h"
-#include "trace/classifier.h"
+#include "trace/checks/classifier.h"
 
 namespace alphapoint {
 

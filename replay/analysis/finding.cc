@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "absl/strings/str_cat.h"
+#include "base/text.h"
 #include "replay/analysis/words.h"
-#include "trace/text.h"
 
 namespace alphapoint {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "absl/time/time.h"
 #include "replay/analysis/warnings.h"
-#include "trace/time_zone.h"
+#include "trace/cells/time_zone.h"
 
 namespace alphapoint {
 

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "replay/sim/scenario.h"
-#include "trace/classifier.h"
+#include "trace/checks/classifier.h"
 
 namespace alphapoint {
 

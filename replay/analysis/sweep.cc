@@ -9,12 +9,12 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_split.h"
+#include "base/status.h"
+#include "base/text.h"
 #include "replay/analysis/parallel.h"
 #include "replay/sim/generate.h"
 #include "replay/sim/process.h"
 #include "replay/sim/set_field.h"
-#include "trace/status.h"
-#include "trace/text.h"
 
 namespace alphapoint {
 namespace {

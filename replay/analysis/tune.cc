@@ -5,11 +5,11 @@
 #include <set>
 
 #include "absl/strings/str_cat.h"
+#include "base/status.h"
+#include "base/text.h"
 #include "replay/analysis/calibration.h"
 #include "replay/analysis/parallel.h"
 #include "replay/analysis/words.h"
-#include "trace/status.h"
-#include "trace/text.h"
 
 namespace alphapoint {
 namespace {

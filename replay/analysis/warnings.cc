@@ -5,8 +5,8 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "base/text.h"
 #include "replay/analysis/words.h"
-#include "trace/text.h"
 
 namespace alphapoint {
 namespace {

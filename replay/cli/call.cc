@@ -9,13 +9,13 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_replace.h"
+#include "base/status.h"
+#include "base/suggest.h"
+#include "base/text.h"
 #include "host/settings.h"
 #include "replay/cli/flags.h"
 #include "replay/output/layout.h"
 #include "replay/sim/set_field.h"
-#include "trace/status.h"
-#include "trace/suggest.h"
-#include "trace/text.h"
 
 namespace alphapoint {
 namespace {
@@ -80,7 +80,7 @@ void AnchorPaths(const std::string& config, Settings& settings) {
   if (settings.has_roster() && settings.roster() != "log") {
     anchor(settings.mutable_roster());
   }
-  if (settings.has_join()) anchor(settings.mutable_join());
+  for (std::string& path : *settings.mutable_join()) anchor(&path);
   if (settings.has_from()) anchor(settings.mutable_from());
 }
 
@@ -113,9 +113,9 @@ bool SameFile(const std::string& a, const std::string& b) {
 
 absl::Status CheckNothingOverwritten(const Call& call) {
   const Settings& settings = call.settings;
-  std::vector<std::string> used = {call.log,        FLAGS_config,
-                                   settings.join(), settings.roster(),
+  std::vector<std::string> used = {call.log, FLAGS_config, settings.roster(),
                                    settings.from(), FLAGS_hash_key_file};
+  used.insert(used.end(), settings.join().begin(), settings.join().end());
   for (const char* flag : {"output", "schedule", "report"}) {
     if (!call.Has(flag)) continue;
     const std::string& path = call.flags.at(flag);

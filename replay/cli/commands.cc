@@ -10,6 +10,8 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
+#include "base/status.h"
+#include "base/text.h"
 #include "replay/analysis/warnings.h"
 #include "replay/analysis/words.h"
 #include "replay/cli/flags.h"
@@ -18,11 +20,9 @@
 #include "replay/output/files.h"
 #include "replay/sim/generate.h"
 #include "replay/sim/set_field.h"
-#include "trace/csv_writer.h"
+#include "trace/format/trace_writer.h"
 #include "trace/pseudonyms.h"
-#include "trace/status.h"
-#include "trace/text.h"
-#include "trace/trace_writer.h"
+#include "trace/table/csv_writer.h"
 
 namespace alphapoint {
 namespace {

@@ -3,13 +3,13 @@
 #include <cstdio>
 #include <utility>
 
+#include "base/status.h"
 #include "replay/cli/flags.h"
 #include "replay/cli/meter.h"
 #include "replay/report/report.h"
 #include "replay/sim/scenario.h"
-#include "trace/quality.h"
-#include "trace/read_log.h"
-#include "trace/status.h"
+#include "trace/checks/quality.h"
+#include "trace/import/read_log.h"
 
 namespace alphapoint {
 

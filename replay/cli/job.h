@@ -9,10 +9,10 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "base/output_file.h"
 #include "replay/cli/call.h"
 #include "replay/output/answer.h"
 #include "trace/import_options.h"
-#include "trace/output_file.h"
 
 namespace alphapoint {
 

@@ -9,10 +9,10 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "base/output_file.h"
+#include "base/status.h"
+#include "base/text.h"
 #include "replay/cli/commands.h"
-#include "trace/output_file.h"
-#include "trace/status.h"
-#include "trace/text.h"
 
 namespace alphapoint {
 namespace {

@@ -5,10 +5,10 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
+#include "base/text.h"
 #include "replay/analysis/finding.h"
 #include "replay/analysis/words.h"
 #include "replay/output/layout.h"
-#include "trace/text.h"
 
 namespace alphapoint {
 namespace {

@@ -4,7 +4,7 @@
 #include <map>
 
 #include "replay/output/json.h"
-#include "trace/csv_writer.h"
+#include "trace/table/csv_writer.h"
 
 namespace alphapoint {
 namespace {

@@ -6,11 +6,11 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
+#include "base/status.h"
 #include "google/protobuf/text_format.h"
 #include "replay/analysis/finding.h"
 #include "replay/output/layout.h"
-#include "trace/csv_writer.h"
-#include "trace/status.h"
+#include "trace/table/csv_writer.h"
 
 namespace alphapoint {
 namespace {

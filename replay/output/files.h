@@ -6,9 +6,9 @@
 #include <string>
 
 #include "absl/status/status.h"
+#include "base/output_file.h"
 #include "replay/analysis/comparison.h"
 #include "replay/analysis/tune.h"
-#include "trace/output_file.h"
 
 namespace alphapoint {
 

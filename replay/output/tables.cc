@@ -5,11 +5,11 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "base/text.h"
 #include "replay/analysis/words.h"
 #include "replay/output/answer.h"
 #include "replay/output/comparison_table.h"
 #include "replay/output/layout.h"
-#include "trace/text.h"
 
 namespace alphapoint {
 namespace {

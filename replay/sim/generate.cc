@@ -5,9 +5,9 @@
 #include <numbers>
 #include <vector>
 
+#include "base/status.h"
 #include "replay/sim/process.h"
 #include "replay/sim/random.h"
-#include "trace/status.h"
 
 namespace alphapoint {
 namespace {

@@ -3,10 +3,10 @@
 #include <cmath>
 
 #include "absl/strings/str_cat.h"
+#include "base/status.h"
 #include "host/settings.h"
 #include "runtime/capacity.h"
 #include "trace/log.h"
-#include "trace/status.h"
 
 namespace alphapoint {
 namespace {

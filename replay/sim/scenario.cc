@@ -5,9 +5,9 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
+#include "base/status.h"
 #include "host/settings.h"
 #include "runtime/capacity.h"
-#include "trace/status.h"
 
 namespace alphapoint {
 namespace {
@@ -202,7 +202,7 @@ ImportOptions ImportOptionsOf(const Settings& settings) {
   options.time_format = settings.time_format();
   options.encoding = settings.encoding();
   options.decimal_mark = settings.decimal_mark();
-  options.join = settings.join();
+  if (settings.join_size() > 0) options.join = settings.join(0);
   options.skip_bad_rows = settings.skip_bad_rows();
   options.batch = settings.batch();
   if (settings.classes_size() > 0) {

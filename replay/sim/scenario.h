@@ -17,7 +17,7 @@
 #include "replay/sim/workload.h"
 #include "runtime/config.h"
 #include "runtime/events.h"
-#include "trace/read_log.h"
+#include "trace/import/read_log.h"
 
 namespace alphapoint {
 

@@ -88,7 +88,9 @@ const char* Store(const Field* field, absl::string_view text,
       reflection->SetBool(&settings, field, flag);
       return nullptr;
     case Field::CPPTYPE_STRING:
-      reflection->SetString(&settings, field, std::string(text));
+      field->is_repeated()
+          ? reflection->AddString(&settings, field, std::string(text))
+          : reflection->SetString(&settings, field, std::string(text));
       return nullptr;
     default:
       return AddClass(text, settings) ? nullptr
@@ -113,7 +115,7 @@ absl::Status SetField(const std::string& name, const std::string& text,
   const auto* reflection = Settings::GetReflection();
   reflection->ClearField(&settings, field);
   std::vector<absl::string_view> items = {text};
-  if (field->is_repeated()) items = absl::StrSplit(text, ',');
+  if (field->is_repeated() && name != "join") items = absl::StrSplit(text, ',');
   for (absl::string_view item : items) {
     if (const char* expected = Store(field, item, settings)) {
       return absl::InvalidArgumentError(absl::StrCat(

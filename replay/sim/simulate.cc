@@ -7,12 +7,12 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "base/status.h"
 #include "host/heap_scheduler.h"
 #include "replay/sim/agenda.h"
 #include "replay/sim/informant.h"
 #include "replay/sim/small_set.h"
 #include "trace/columns.h"
-#include "trace/status.h"
 
 namespace alphapoint {
 namespace {

@@ -6,7 +6,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "trace/roster.h"
+#include "trace/import/roster.h"
 
 namespace alphapoint {
 

@@ -1,8 +1,8 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
+#include "base/suggest.h"
 #include "host/settings.h"
 #include "replay/sim/simulate.h"
-#include "trace/suggest.h"
 
 namespace alphapoint {
 

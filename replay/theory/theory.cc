@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/status.h"
 #include "replay/sim/process.h"
 #include "replay/theory/queueing.h"
-#include "trace/status.h"
 
 namespace alphapoint {
 namespace {

@@ -7,15 +7,15 @@
 
 #include "absl/time/time.h"
 #include "google/protobuf/stubs/logging.h"
-#include "trace/csv_writer.h"
-#include "trace/numbers.h"
-#include "trace/quality.h"
-#include "trace/read_log.h"
-#include "trace/roster.h"
-#include "trace/stamp.h"
-#include "trace/time_zone.h"
-#include "trace/trace_reader.h"
-#include "trace/trace_writer.h"
+#include "trace/cells/numbers.h"
+#include "trace/cells/stamp.h"
+#include "trace/cells/time_zone.h"
+#include "trace/checks/quality.h"
+#include "trace/format/trace_reader.h"
+#include "trace/format/trace_writer.h"
+#include "trace/import/read_log.h"
+#include "trace/import/roster.h"
+#include "trace/table/csv_writer.h"
 
 namespace alphapoint {
 namespace {

@@ -12,7 +12,7 @@
 #include <iterator>
 
 #include "absl/strings/str_cat.h"
-#include "trace/trace_reader.h"
+#include "trace/format/trace_reader.h"
 
 extern "C" int fdatasync(int fildes) {
   alphapoint::Disk& disk = alphapoint::disk;

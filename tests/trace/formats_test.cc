@@ -13,9 +13,9 @@
 #include "proto/trace.pb.h"
 #include "tests/fuzz/targets.h"
 #include "tests/trace/helpers.h"
-#include "trace/csv_writer.h"
-#include "trace/trace_reader.h"
-#include "trace/trace_writer.h"
+#include "trace/format/trace_reader.h"
+#include "trace/format/trace_writer.h"
+#include "trace/table/csv_writer.h"
 
 namespace alphapoint {
 namespace {

@@ -12,9 +12,9 @@
 #include <string>
 #include <vector>
 
+#include "base/output_file.h"
 #include "gtest/gtest.h"
-#include "trace/output_file.h"
-#include "trace/read_log.h"
+#include "trace/import/read_log.h"
 
 namespace alphapoint {
 

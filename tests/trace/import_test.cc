@@ -4,8 +4,8 @@
 
 #include "absl/strings/str_replace.h"
 #include "tests/trace/helpers.h"
-#include "trace/csv_writer.h"
-#include "trace/numbers.h"
+#include "trace/cells/numbers.h"
+#include "trace/table/csv_writer.h"
 
 namespace alphapoint {
 namespace {

@@ -1,14 +1,14 @@
 // What we say about a log's data and its classifier, and pseudonyms.
 
-#include "trace/quality.h"
+#include "trace/checks/quality.h"
 
 #include <cmath>
 #include <random>
 
+#include "base/suggest.h"
 #include "tests/trace/helpers.h"
-#include "trace/classifier.h"
+#include "trace/checks/classifier.h"
 #include "trace/pseudonyms.h"
-#include "trace/suggest.h"
 
 namespace alphapoint {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "absl/time/time.h"
 #include "tests/trace/helpers.h"
-#include "trace/roster.h"
+#include "trace/import/roster.h"
 
 namespace alphapoint {
 namespace {

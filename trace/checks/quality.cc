@@ -1,0 +1,185 @@
+#include "trace/checks/quality.h"
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <numeric>
+#include <string_view>
+#include <tuple>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+#include "base/text.h"
+#include "trace/checks/classifier.h"
+
+namespace alphapoint {
+namespace {
+
+using Warnings = std::vector<std::string>;
+
+constexpr int64_t kLongRead = 4 * 60 * kMicrosPerMinute;
+constexpr size_t kClassifierSample = 100'000;
+
+void Report(const Tally& rows, const std::string& what, const char* advice,
+            Warnings& warnings) {
+  if (rows.count() == 0) return;
+  warnings.push_back(
+      absl::StrCat(what, " in ", rows.Describe("row"), "; ", advice));
+}
+
+template <typename Test>
+Tally RowsWhere(size_t rows, Test test) {
+  Tally tally;
+  for (size_t row = 0; row < rows; ++row) {
+    if (test(row)) tally.Add(row + 1);
+  }
+  return tally;
+}
+
+// "4.52E+14", or "4,52E+14".
+bool IsScientific(std::string_view id) {
+  if (id.size() < 5 || !IsDigit(id[0]) || id[id.size() - 3] != '+')
+    return false;
+  return (id[id.size() - 4] | 32) == 'e' &&
+         id.find_first_not_of("0123456789.,") == id.size() - 4;
+}
+
+Tally RepeatedIds(const TextColumn& ids) {
+  const size_t rows = ids.ends.size();
+  const auto rises = [&](size_t row) {
+    return std::pair(ids[row - 1].size(), ids[row - 1]) <
+           std::pair(ids[row].size(), ids[row]);
+  };
+  size_t sorted = 1;
+  while (sorted < rows && rises(sorted)) ++sorted;
+  if (sorted >= rows) return {};
+
+  // Open addressing over row numbers takes a fifth of a hash set's memory.
+  std::vector<uint32_t> slots(2 * rows);
+  return RowsWhere(rows, [&](size_t row) {
+    size_t at = std::hash<std::string_view>()(ids[row]) % slots.size();
+    for (; slots[at] != 0; at = (at + 1) % slots.size()) {
+      if (ids[slots[at] - 1] == ids[row]) return !ids[row].empty();
+    }
+    slots[at] = row + 1;
+    return false;
+  });
+}
+
+void CheckIds(const TextColumn& ids, Warnings& warnings) {
+  const size_t rows = ids.ends.size();
+  Report(RepeatedIds(ids), "an id is repeated",
+         "each row counts as a case, so export one row for each study, not for "
+         "each series",
+         warnings);
+  Report(RowsWhere(rows, [&](size_t row) { return IsScientific(ids[row]); }),
+         "a spreadsheet has turned an id into a number like 4.52E+14",
+         "its digits are lost, so export the column again as text", warnings);
+  Report(RowsWhere(rows, [&](size_t row) { return ids[row].empty(); }),
+         "the id is empty", "each still counts as a case", warnings);
+}
+
+// Reads that start while the same reader has another open. A read that was
+// set aside is rightly open during others.
+Tally OverlappingReads(const Log& log) {
+  if (log.reader.empty() || log.read_start.empty()) return {};
+  std::vector<uint32_t> order(log.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::sort(order.begin(), order.end(), [&](uint32_t a, uint32_t b) {
+    return std::tie(log.read_start[a], log.read_end[a], a) <
+           std::tie(log.read_start[b], log.read_end[b], b);
+  });
+  std::vector<int64_t> busy_until(log.reader.names.size(), kNoTime);
+  Tally tally;
+  for (const uint32_t row : order) {
+    if (log.reader[row].empty()) continue;
+    if (!log.set_asides.empty() && log.set_asides[row] > 0) continue;
+    int64_t& until = busy_until[log.reader.index[row]];
+    if (log.read_start[row] < until) tally.Add(row + 1);
+    until = std::max(until, log.read_end[row]);
+  }
+  return tally;
+}
+
+void CheckTimes(const Log& log, Warnings& warnings) {
+  // Where every read is long, long is no sign of a mistake.
+  const int64_t mean =
+      std::accumulate(log.read.begin(), log.read.end(), int64_t{0}) /
+      log.size();
+  const Tally long_reads = RowsWhere(
+      log.size(), [&](size_t row) { return log.read[row] > kLongRead; });
+  if (long_reads.count() < log.size() || mean <= kLongRead) {
+    Report(long_reads, "a read lasts over 4 hours",
+           "a report left open overnight counts as work and delays the cases "
+           "behind it",
+           warnings);
+  } else {
+    warnings.push_back(
+        "every read lasts over 4 hours; check the unit of the read times");
+  }
+  Report(
+      RowsWhere(
+          log.read_start.size(),
+          [&](size_t row) { return log.read_start[row] < log.arrival[row]; }),
+      "a read starts before its case arrives",
+      "check the arrival column, and that all times are in one zone", warnings);
+  Report(OverlappingReads(log), "one reader's reads overlap",
+         "the time that they share counts twice as work", warnings);
+}
+
+void CheckClassifier(const Log& log, Warnings& warnings) {
+  const size_t urgent = std::count(log.truth.begin(), log.truth.end(), 0);
+  if (urgent == 0 || (urgent == log.size() && urgent > 1)) {
+    warnings.push_back(
+        absl::StrCat(urgent == 0 ? "there is no " : "there is nothing but the ",
+                     log.class_names[0], urgent == 0 ? " case" : " class",
+                     " among ", Counted(log.size(), "row"),
+                     "; check the column with the truth, and --urgent_values"));
+  }
+  // An odd stride does not fall into step with rows that alternate.
+  const ClassifierQuality quality =
+      MeasureClassifier(log, 0.5, log.size() / kClassifierSample | 1);
+  if (quality.scored == 0 && quality.cases == log.size()) {
+    warnings.push_back("no case has a score or a flag");
+  }
+  if (quality.auc && *quality.auc < 0.5) {
+    warnings.push_back(absl::StrFormat(
+        "the AUC is %.3f over %s, under 0.5: the score looks inverted, or is "
+        "no better than chance; it should be higher for urgent cases",
+        *quality.auc, Counted(quality.scored, "case")));
+  }
+  // Calibrated scores miss each bin's share by chance alone; count the rest.
+  double excess = 0;
+  double scores = 0;
+  for (const ClassifierQuality::CalibrationBin& bin : quality.calibration) {
+    const double noise =
+        std::sqrt(bin.mean_score * (1 - bin.mean_score) / bin.cases);
+    excess +=
+        bin.cases *
+        std::max(0.0, std::abs(bin.urgent_share - bin.mean_score) - 2 * noise);
+    scores += bin.cases * bin.mean_score;
+  }
+  if (quality.scored >= 50 && excess > 5 &&
+      excess > 0.1 * std::max<double>(scores, quality.scored_urgent)) {
+    warnings.push_back(absl::StrFormat(
+        "the scores are far from calibrated over %s: as probabilities they "
+        "promise %s urgent cases and there are %s, or they fall in the wrong "
+        "ranges; policies take a score as a probability, and `alphapoint tune` "
+        "fits a calibration",
+        Counted(quality.scored, "case"), Grouped(std::llround(scores)),
+        Grouped(quality.scored_urgent)));
+  }
+}
+
+}  // namespace
+
+std::vector<std::string> FindProblems(const Log& log) {
+  Warnings warnings;
+  if (log.size() == 0) return warnings;
+  CheckIds(log.id, warnings);
+  CheckTimes(log, warnings);
+  CheckClassifier(log, warnings);
+  return warnings;
+}
+
+}  // namespace alphapoint

@@ -1,0 +1,20 @@
+// Looks for what is wrong with data that reads without error.
+
+#ifndef ALPHAPOINT_TRACE_CHECKS_QUALITY_H_
+#define ALPHAPOINT_TRACE_CHECKS_QUALITY_H_
+
+#include <string>
+#include <vector>
+
+#include "trace/log.h"
+
+namespace alphapoint {
+
+// A warning for each kind of problem, with a count and the first rows. Rows
+// count the log's cases from 1. On a long log the classifier is judged from a
+// sample, so that this is cheap enough for every run.
+std::vector<std::string> FindProblems(const Log& log);
+
+}  // namespace alphapoint
+
+#endif  // ALPHAPOINT_TRACE_CHECKS_QUALITY_H_

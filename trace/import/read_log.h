@@ -1,0 +1,26 @@
+// The one way to open a log, whatever its form. See docs/importing.md.
+
+#ifndef ALPHAPOINT_TRACE_IMPORT_READ_LOG_H_
+#define ALPHAPOINT_TRACE_IMPORT_READ_LOG_H_
+
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "base/input.h"
+#include "trace/import_options.h"
+
+namespace alphapoint {
+
+// Reads a trace or a CSV log, gzipped or not; "-" is standard input. The log
+// has cases and passes ValidateLog(). A malformed option is kInvalidArgument;
+// any other error names the file.
+absl::StatusOr<LoadedLog> ReadLog(const std::string& path,
+                                  const ImportOptions& options);
+
+// The same from a stream, which errors call `name`.
+absl::StatusOr<LoadedLog> ReadLog(Input input, const std::string& name,
+                                  const ImportOptions& options);
+
+}  // namespace alphapoint
+
+#endif  // ALPHAPOINT_TRACE_IMPORT_READ_LOG_H_

@@ -1,0 +1,304 @@
+#include "trace/import/roster.h"
+
+#include <algorithm>
+#include <numeric>
+#include <optional>
+#include <tuple>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_replace.h"
+#include "base/input_file.h"
+#include "base/status.h"
+#include "trace/cells/time_columns.h"
+#include "trace/cells/value_columns.h"
+#include "trace/columns.h"
+#include "trace/import/column_map.h"
+
+namespace alphapoint {
+namespace {
+
+constexpr int64_t kMicrosPerWeek = 7 * kMicrosPerDay;
+constexpr int64_t kMaxShifts = 20'000'000;
+
+// Sorts shifts, and makes one of a reader's that lie within `gap` of each
+// other.
+void Merge(int64_t gap, Roster& roster) {
+  std::vector<Shift>& shifts = roster.shifts;
+  std::sort(shifts.begin(), shifts.end(), [](const Shift& a, const Shift& b) {
+    return std::tie(a.start, a.reader) < std::tie(b.start, b.reader);
+  });
+  std::vector<Shift*> latest(roster.readers.size());
+  size_t kept = 0;
+  for (const Shift shift : shifts) {
+    Shift*& last = latest[shift.reader];
+    if (last != nullptr && shift.start <= last->end + gap) {
+      last->end = std::max(last->end, shift.end);
+    } else {
+      last = &(shifts[kept++] = shift);
+    }
+  }
+  shifts.resize(kept);
+}
+
+// From 0 for Monday.
+std::optional<int> ParseWeekday(std::string_view text) {
+  constexpr std::string_view kDays[] = {"mondays",   "tuesdays", "wednesdays",
+                                        "thursdays", "fridays",  "saturdays",
+                                        "sundays"};
+  const std::string key = NameKey(text);
+  for (int day = 0; day < 7 && key.size() >= 2; ++day) {
+    if (kDays[day].starts_with(key)) return day;
+  }
+  return std::nullopt;
+}
+
+// A bit for each day, from Monday; 0 if `text` is not days.
+int ParseWeekdays(std::string_view text) {
+  const std::string key = NameKey(text);
+  if (key == "daily" || key == "everyday" || key == "all") return 0b1111111;
+  if (key == "weekdays" || key == "weekday") return 0b0011111;
+  if (key == "weekends" || key == "weekend") return 0b1100000;
+  std::string list = absl::StrReplaceAll(Lower(text), {{" - ", "-"},
+                                                       {" to ", "-"},
+                                                       {"\xE2\x80\x93", "-"},
+                                                       {" ", ","},
+                                                       {";", ","},
+                                                       {"/", ","},
+                                                       {"+", ","},
+                                                       {"&", ","}});
+  int days = 0;
+  for (const std::string& part : SplitList(list, ',')) {
+    const size_t dash = part.find('-');
+    const std::optional<int> first = ParseWeekday(part.substr(0, dash));
+    const std::optional<int> last = ParseWeekday(part.substr(dash + 1));
+    if (!first || !last) return 0;
+    for (int i = 0; i <= (*last - *first + 7) % 7; ++i)
+      days |= 1 << (*first + i) % 7;
+  }
+  return days;
+}
+
+int64_t ReadTimeOfDay(Table& table, const Cells& cells, size_t row) {
+  const std::optional<Stamp> stamp = ParseStamp(cells.text[row]);
+  if (stamp && stamp->form == Stamp::Form::kTimeOnly && !stamp->offset) {
+    return stamp->of_day;
+  }
+  table.Reject(row, &cells, "is not a time of day, such as 08:00");
+  return 0;
+}
+
+// One week's shifts, counted from Monday 00:00.
+std::vector<Shift> ReadWeek(Table& table,
+                            const std::vector<uint32_t>& readers) {
+  std::vector<Shift> week;
+  const Cells& day_cells = *table.Find("day");
+  for (size_t row = 0; row < table.size(); ++row) {
+    const int days = ParseWeekdays(day_cells.text[row]);
+    if (days == 0) {
+      table.Reject(row, &day_cells,
+                   "is not a day such as Mon, Mon-Fri, weekdays or daily (call "
+                   "a column of dates \"date\")");
+    }
+    const int64_t start = ReadTimeOfDay(table, *table.Find("start"), row);
+    int64_t end = ReadTimeOfDay(table, *table.Find("end"), row);
+    while (end <= start) end += kMicrosPerDay;
+    for (int day = 0; day < 7; ++day) {
+      if ((days >> day & 1) == 0) continue;
+      week.push_back({readers[row], day * kMicrosPerDay + start,
+                      day * kMicrosPerDay + end});
+    }
+  }
+  return week;
+}
+
+// Repeats the one week that `roster` holds for as long as `log` needs.
+absl::Status RepeatWeek(const Log& log, Roster& roster) {
+  Merge(0, roster);
+  const std::vector<Shift> week = std::exchange(roster.shifts, {});
+  double hours = 0;
+  for (const Shift& shift : week) hours += shift.end - shift.start;
+  const double work = std::accumulate(log.read.begin(), log.read.end(), 0.0);
+
+  const auto [first, last] =
+      std::minmax_element(log.arrival.begin(), log.arrival.end());
+  // The epoch fell on a Thursday. Starting early takes in a Sunday night shift.
+  const int64_t monday = log.dated ? -3 * kMicrosPerDay : 0;
+  const int64_t from = (*first - monday) / kMicrosPerWeek - 2;
+  const int64_t needed = (*last - monday) / kMicrosPerWeek + 3 - from;
+  const int64_t allowed = kMaxShifts / week.size();
+  if (needed > allowed) {
+    return absl::ResourceExhaustedError(absl::StrCat(
+        "over the log's ", needed, " weeks this is more than the limit of ",
+        kMaxShifts, " shifts"));
+  }
+  const int64_t most = std::min(allowed, needed + kMaxLogTime / kMicrosPerWeek);
+  const int64_t weeks = std::min<double>(needed + 4 * work / hours + 1, most);
+
+  AP_ASSIGN_OR_RETURN(const absl::TimeZone zone,
+                      LoadZone(log.dated ? log.timezone : ""));
+  WallClock clock(zone);
+  for (int64_t i = from; i < from + weeks; ++i) {
+    const int64_t base = monday + i * kMicrosPerWeek;
+    for (const Shift& shift : week) {
+      const int64_t start = clock.Resolve(base + shift.start).first;
+      const int64_t end = clock.Resolve(base + shift.end).first;
+      if (start < end) roster.shifts.push_back({shift.reader, start, end});
+    }
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<std::vector<Shift>> ReadDatedShifts(
+    Table& table, const std::vector<uint32_t>& readers, const Log& log,
+    const ImportOptions& options) {
+  const Cells& start = *table.Find("start");
+  const Cells& end = *table.Find("end");
+  std::vector<int64_t> starts, ends;
+  if (!log.dated || NameKey(start.name) == "startminutes" ||
+      HoldsBareNumbers(start)) {
+    if (start.text[0].find_first_of("/:") != std::string_view::npos) {
+      table.Reject(
+          0, &start,
+          "is not a number of minutes, as the log's own times are; give "
+          "minutes, or weekly shifts with a column \"day\"");
+    }
+    const AmountRules rules = {.decimal_mark = options.decimal_mark,
+                               .may_be_negative = true};
+    starts = ReadAmounts(table, &start, rules);
+    ends = ReadAmounts(table, &end, rules);
+    const int64_t origin =
+        log.dated ? *std::min_element(log.arrival.begin(), log.arrival.end())
+                  : 0;
+    for (size_t row = 0; row < table.size(); ++row) {
+      if (table.rejected(row)) continue;
+      starts[row] += origin;
+      ends[row] += origin;
+    }
+  } else {
+    AP_ASSIGN_OR_RETURN(TimeReader times,
+                        TimeReader::Create(table, {&start, &end}, options));
+    starts = times.Read(start, {});
+    // With one date for both, an end at the start is a day later too.
+    std::vector<int64_t> after = starts;
+    for (int64_t& time : after) time += time != kNoTime;
+    ends = times.Read(end, {.after = &after,
+                            .borrowed_date = end.sources.size() > 1,
+                            .max_gap = 2 * kMicrosPerDay});
+  }
+  std::vector<Shift> shifts;
+  for (size_t row = 0; row < table.size(); ++row) {
+    if (ends[row] <= starts[row])
+      table.Reject(row, &end, "is not after the shift's start");
+    shifts.push_back({readers[row], starts[row], ends[row]});
+  }
+  return shifts;
+}
+
+absl::StatusOr<CellsByRole> ChooseColumns(
+    const std::vector<std::string>& header) {
+  constexpr const char* kNames[][2] = {
+      {"reader", "reader,radiologist,name"},
+      {"start", "start,start_minutes,start_time,from"},
+      {"end", "end,end_minutes,end_time,to"},
+      {"day", "day,days,weekday"},
+      {"date", "date"}};
+  CellsByRole columns;
+  for (const auto& [role, names] : kNames) {
+    for (const std::string& name : SplitList(names, ',')) {
+      AP_ASSIGN_OR_RETURN(const auto place, FindColumn(header, name));
+      if (place) columns.emplace(role, Cells{header[*place], {*place}});
+    }
+  }
+  for (const char* role : {"reader", "start", "end"}) {
+    if (columns.contains(role)) continue;
+    return absl::FailedPreconditionError(absl::StrCat(
+        "there is no column ", role,
+        "; a roster has reader,start,end or reader,day,start,end\n  ",
+        ListColumns(header)));
+  }
+  if (const auto date = columns.extract("date")) {
+    columns.erase("day");
+    for (Cells* time : {&columns["start"], &columns["end"]}) {
+      time->name = date.mapped().name + "+" + time->name;
+      time->sources.insert(time->sources.begin(), date.mapped().sources[0]);
+    }
+  }
+  return columns;
+}
+
+absl::StatusOr<Roster> ReadRosterFile(const std::string& path, const Log& log,
+                                      const ImportOptions& options) {
+  AP_ASSIGN_OR_RETURN(Input packed, OpenInput(path));
+  AP_ASSIGN_OR_RETURN(Input input, Unpack(std::move(packed)));
+  AP_ASSIGN_OR_RETURN(
+      Table table,
+      ReadTable(std::move(input), {options.encoding,
+                                   {"reader", "day", "date", "start", "end",
+                                    "start_minutes", "end_minutes"},
+                                   ChooseColumns}));
+  Cells* reader_cells = table.Find("reader");
+  for (size_t row = 0; row < table.size(); ++row) {
+    if (reader_cells->text[row].empty())
+      table.Reject(row, reader_cells, "names no reader");
+  }
+  NameColumn readers = TakeNames(table, reader_cells);
+  Roster roster = {.readers = std::move(readers.names)};
+  if (table.Find("day")) {
+    roster.shifts = ReadWeek(table, readers.index);
+  } else {
+    AP_ASSIGN_OR_RETURN(roster.shifts,
+                        ReadDatedShifts(table, readers.index, log, options));
+  }
+  AP_RETURN_IF_ERROR(table.Settle(Table::BadRows::kStop));
+  if (table.Find("day")) AP_RETURN_IF_ERROR(RepeatWeek(log, roster));
+  Merge(0, roster);
+  for (const std::string& warning : table.warnings) {
+    roster.warnings.push_back("in the roster, " + warning);
+  }
+  return roster;
+}
+
+}  // namespace
+
+absl::StatusOr<Roster> ReadRoster(const std::string& path, const Log& log,
+                                  const ImportOptions& options) {
+  if (log.size() == 0)
+    return absl::FailedPreconditionError("the log has no cases");
+  AP_ASSIGN_OR_RETURN(ImportOptions checked, CheckOptions(options));
+  if (checked.timezone.empty()) checked.timezone = log.timezone;
+  absl::StatusOr<Roster> roster = ReadRosterFile(path, log, checked);
+  AP_RETURN_IF_ERROR(InFile(path, roster.status()));
+  return roster;
+}
+
+absl::StatusOr<Roster> RosterFromLog(const Log& log) {
+  Roster roster;
+  NameIndex names(roster.readers);
+  Tally unnamed;
+  for (size_t row = 0; row < log.read_start.size() && !log.reader.empty();
+       ++row) {
+    if (log.reader[row].empty()) {
+      unnamed.Add(row + 1);
+      continue;
+    }
+    // A read of no length still needs its reader there when it starts.
+    roster.shifts.push_back(
+        {names.Place(log.reader[row]), log.read_start[row],
+         std::max(log.read_end[row], log.read_start[row] + 1)});
+  }
+  if (roster.shifts.empty()) {
+    return absl::FailedPreconditionError(
+        "--roster=log needs a log with the columns reader, read_start and "
+        "read_end");
+  }
+  Merge(60 * kMicrosPerMinute, roster);
+  if (unnamed.count() > 0) {
+    roster.warnings.push_back(
+        "no shift is implied where the reader is empty: " +
+        unnamed.Describe("row"));
+  }
+  return roster;
+}
+
+}  // namespace alphapoint
