@@ -148,7 +148,7 @@ absl::StatusOr<Input> DecodeText(Input input, const std::string& encoding,
   // After a slash, iconv takes orders such as to drop what it cannot decode.
   if (!chosen.empty() &&
       (chosen.find('/') != std::string::npos || !decoder->Use(chosen))) {
-    return absl::InvalidArgumentError(
+    return UsageError(
         "unknown --encoding " + Quoted(chosen) +
         "; give a name such as utf-8 or windows-1252 (`iconv -l` lists them)");
   }

@@ -126,7 +126,7 @@ absl::StatusOr<Input> Unpack(Input input) {
 }
 
 absl::Status InFile(const std::string& name, const absl::Status& status) {
-  if (status.ok() || absl::IsInvalidArgument(status)) return status;
+  if (status.ok() || IsUsageError(status)) return status;
   return absl::Status(status.code(),
                       absl::StrCat(name == "-" ? "standard input" : name, ": ",
                                    status.message()));

@@ -66,7 +66,7 @@ OutputFile::~OutputFile() {
 }
 
 absl::StatusOr<OutputFile> OutputFile::Create(const std::string& path) {
-  if (path.empty()) return absl::InvalidArgumentError("no output file named");
+  if (path.empty()) return UsageError("no output file named");
   OutputFile file(path);
   struct stat old = {};
   const bool exists = stat(path.c_str(), &old) == 0;

@@ -1,4 +1,5 @@
-// Early returns for absl::Status, which this Abseil has no macros for.
+// The error for a wrong call, and early returns for absl::Status, which this
+// Abseil has no macros for.
 
 #ifndef ALPHAPOINT_BASE_STATUS_H_
 #define ALPHAPOINT_BASE_STATUS_H_
@@ -7,6 +8,19 @@
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
+
+namespace alphapoint {
+
+// A flag or a setting is wrong, whatever the files hold. The program exits with
+// 2 on such an error, and with 1 on any other.
+inline absl::Status UsageError(absl::string_view message) {
+  return absl::InvalidArgumentError(message);
+}
+inline bool IsUsageError(const absl::Status& status) {
+  return absl::IsInvalidArgument(status);
+}
+
+}  // namespace alphapoint
 
 #define AP_RETURN_IF_ERROR(expression)                            \
   do {                                                            \

@@ -41,8 +41,7 @@ absl::StatusOr<std::string> PlainText(const std::string& text) {
 
 absl::StatusOr<Micros> Duration(const char* name, double minutes) {
   if (minutes >= 0 && minutes <= 1e9) return Micros::Minutes(minutes);
-  return absl::InvalidArgumentError(
-      absl::StrCat(name, " must be from 0 to 1e9 minutes"));
+  return UsageError(absl::StrCat(name, " must be from 0 to 1e9 minutes"));
 }
 
 absl::Status SetClasses(const Settings& settings, Config& config) {
@@ -62,7 +61,7 @@ absl::Status SetClasses(const Settings& settings, Config& config) {
       return absl::EqualsIgnoreCase(other.name(), each.name());
     };
     if (each.name().empty() || std::ranges::count_if(classes, same) > 1) {
-      return absl::InvalidArgumentError("each class needs a name of its own");
+      return UsageError("each class needs a name of its own");
     }
     if (each.has_target_minutes()) {
       AP_RETURN_IF_ERROR(Duration("a target", each.target_minutes()).status());
@@ -151,9 +150,9 @@ absl::StatusOr<Config> MakeConfig(const Settings& settings) {
     const std::vector<std::string> names = PolicyNames();
     const auto found = std::ranges::find(names, settings.policy());
     if (found == names.end()) {
-      return absl::InvalidArgumentError(
-          absl::StrCat("policy \"", settings.policy(), "\" is not one of ",
-                       absl::StrJoin(names, ", ")));
+      return UsageError(absl::StrCat("policy \"", settings.policy(),
+                                     "\" is not one of ",
+                                     absl::StrJoin(names, ", ")));
     }
     config.policy = static_cast<Policy>(found - names.begin());
   }
@@ -189,7 +188,7 @@ absl::StatusOr<Config> MakeConfig(const Settings& settings) {
         Duration("expected_minutes", procedure.expected_minutes()).status());
   }
   if (const char* problem = ConfigProblem(config)) {
-    return absl::InvalidArgumentError(problem);
+    return UsageError(problem);
   }
   return config;
 }

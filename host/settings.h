@@ -26,7 +26,7 @@ std::vector<std::string> PolicyNames();
 
 // A valid Config, with its defaults for what `settings` leaves out. Classes
 // with no prevalence share equally what the others leave. `policy` may name
-// only one policy of the runtime. Errors are kInvalidArgument.
+// only one policy of the runtime. Errors are usage errors.
 absl::StatusOr<Config> MakeConfig(const Settings& settings);
 
 }  // namespace alphapoint

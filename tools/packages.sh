@@ -6,12 +6,12 @@ BUILD_PACKAGES=(
   g++ pkg-config bazel-bootstrap bazel-rules-java protobuf-compiler tzdata
   libabsl-dev libprotobuf-dev libgflags-dev libfast-float-dev libxxhash-dev
   nlohmann-json3-dev libuchardet-dev libsodium-dev zlib1g-dev libjs-chart.js
-  libsqlite3-dev
+  libsqlite3-dev libzip-dev libexpat1-dev libcpp-httplib-dev
 )
 PLUGIN_PACKAGES=(orthanc-dev)
 TEST_PACKAGES=(
   libgtest-dev libgmock-dev python3 python3-selenium chromium chromium-driver
-  orthanc dcmtk iproute2
+  orthanc dcmtk iproute2 python3-hl7 python3-openpyxl
 )
 PACKAGING_PACKAGES=(dpkg-dev)
 CONSUMER_PACKAGES=(cmake make git)

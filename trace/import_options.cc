@@ -11,20 +11,18 @@ absl::StatusOr<ImportOptions> CheckOptions(ImportOptions options) {
   AP_RETURN_IF_ERROR(LoadZone(options.timezone).status());
   const std::string& order = options.date_order = Lower(options.date_order);
   if (!order.empty() && order != "dmy" && order != "mdy" && order != "ymd") {
-    return absl::InvalidArgumentError("--date_order is dmy, mdy or ymd, not " +
-                                      Quoted(order));
+    return UsageError("--date_order is dmy, mdy or ymd, not " + Quoted(order));
   }
   std::string& mark = options.decimal_mark;
   if (mark == "comma") mark = ",";
   if (mark == "point" || mark == "dot") mark = ".";
   if (!mark.empty() && mark != "." && mark != ",") {
-    return absl::InvalidArgumentError(
-        "--decimal_mark is . or , (or point or comma), not " + Quoted(mark));
+    return UsageError("--decimal_mark is . or , (or point or comma), not " +
+                      Quoted(mark));
   }
   if (!options.class_names.empty()) {
     const std::string fault = ClassNamesFault(options.class_names);
-    if (!fault.empty())
-      return absl::InvalidArgumentError("--classes: " + fault);
+    if (!fault.empty()) return UsageError("--classes: " + fault);
   }
   return options;
 }

@@ -39,7 +39,7 @@ struct ImportOptions {
   std::function<void(uint64_t done, uint64_t total)> progress;
 };
 
-// The same options, each in one spelling, or kInvalidArgument for one that is
+// The same options, each in one spelling, or a usage error for one that is
 // malformed. Those that name columns are checked once the header is known.
 absl::StatusOr<ImportOptions> CheckOptions(ImportOptions options);
 

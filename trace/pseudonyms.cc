@@ -6,6 +6,7 @@
 #include <string>
 #include <utility>
 
+#include "base/status.h"
 #include "base/text.h"
 
 namespace alphapoint {
@@ -35,7 +36,7 @@ std::string Pseudonym(const Key& key, std::string_view text) {
 absl::Status Pseudonymize(std::string_view key, Log& log) {
   while (key.ends_with('\n') || key.ends_with('\r')) key.remove_suffix(1);
   if (key.size() < 16) {
-    return absl::InvalidArgumentError(
+    return UsageError(
         "the hash key must have at least 16 bytes, or ids could be found by "
         "guessing it; make one with: head -c 32 /dev/urandom | base64");
   }

@@ -12,7 +12,7 @@ namespace alphapoint {
 
 // Replaces each id and reader name by 32 hex digits of a keyed BLAKE2b hash.
 // One key always gives one name the same pseudonym. Line ends after the key
-// are no part of it; a key under 16 bytes is kInvalidArgument. Empty cells,
+// are no part of it; a key under 16 bytes is a usage error. Empty cells,
 // times and procedures stay as they are.
 absl::Status Pseudonymize(std::string_view key, Log& log);
 

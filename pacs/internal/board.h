@@ -15,7 +15,7 @@
 #include "absl/container/flat_hash_map.h"
 #include "absl/container/node_hash_map.h"
 #include "absl/status/status.h"
-#include "host/heap_scheduler.h"
+#include "host/owning_scheduler.h"
 #include "pacs/internal/setup.h"
 #include "proto/journal.pb.h"
 
@@ -99,7 +99,7 @@ class Board {
   void Detach(Entry& entry);
 
   const Setup& setup_;
-  HeapScheduler scheduler_;
+  OwningScheduler scheduler_;
   Micros time_;
   uint64_t order_ = 0;
   absl::node_hash_map<std::string, Entry> entries_;

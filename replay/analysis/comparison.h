@@ -104,7 +104,7 @@ absl::StatusOr<Comparison> Compare(const Scenario& scenario,
                                    const std::vector<Strategy>& strategies,
                                    const CompareOptions& options = {});
 
-// Those of a list with commas. Errors are kInvalidArgument.
+// Those of a list with commas. Errors are usage errors.
 absl::StatusOr<std::vector<Strategy>> StrategiesNamed(const std::string& list);
 
 // The few that suit `scenario`, with fifo first.

@@ -31,16 +31,16 @@ absl::StatusOr<Axis> ParseAxis(absl::string_view text) {
         absl::SimpleAtod(parts[k + 1], &range[k]) && std::isfinite(range[k]);
   }
   if (!valid) {
-    return absl::InvalidArgumentError(absl::StrCat(
+    return UsageError(absl::StrCat(
         "--vary takes FLAG=FROM:TO:STEP, as in alpha=0.1:0.9:0.1, not \"", text,
         "\""));
   }
   const auto [from, to, step] = range;
   const double steps = std::floor((to - from) / step + 1e-9);
   if (step == 0 || !(steps >= 0 && steps < kMaxPoints)) {
-    return absl::InvalidArgumentError(
-        absl::StrCat("--vary=", text, ": STEP must lead from FROM to TO in at ",
-                     "most ", kMaxPoints, " points"));
+    return UsageError(absl::StrCat("--vary=", text,
+                                   ": STEP must lead from FROM to TO in at ",
+                                   "most ", kMaxPoints, " points"));
   }
   Axis axis = {std::string(parts[0])};
   for (int k = 0; k <= steps; ++k) {
@@ -100,15 +100,14 @@ absl::StatusOr<std::vector<Axis>> ParseAxes(const std::string& text) {
   for (absl::string_view part : absl::StrSplit(text, ',')) {
     AP_ASSIGN_OR_RETURN(Axis axis, ParseAxis(part));
     if (std::ranges::count(axes, axis.name, &Axis::name) > 0) {
-      return absl::InvalidArgumentError(
-          absl::StrCat("--vary names ", axis.name, " twice"));
+      return UsageError(absl::StrCat("--vary names ", axis.name, " twice"));
     }
     points *= axis.values.size();
     axes.push_back(std::move(axis));
   }
   if (points > kMaxPoints) {
-    return absl::InvalidArgumentError(absl::StrCat(
-        "--vary makes ", points, " points; the limit is ", kMaxPoints));
+    return UsageError(absl::StrCat("--vary makes ", points,
+                                   " points; the limit is ", kMaxPoints));
   }
   return axes;
 }

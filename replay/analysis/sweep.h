@@ -20,7 +20,7 @@ struct Axis {
 };
 
 // Parses NAME=FROM:TO:STEP[,...], for at most 10,000 points in all. The caller
-// checks the names. Errors are kInvalidArgument.
+// checks the names. Errors are usage errors.
 absl::StatusOr<std::vector<Axis>> ParseAxes(const std::string& text);
 
 struct Sweep {

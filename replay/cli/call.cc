@@ -31,7 +31,7 @@ constexpr std::pair<const char*, const char*> kExclusive[] = {
 
 template <typename... Parts>
 absl::Status WrongCall(const Parts&... parts) {
-  return absl::InvalidArgumentError(absl::StrCat(parts...));
+  return UsageError(absl::StrCat(parts...));
 }
 
 std::string ForShell(const std::string& word) {

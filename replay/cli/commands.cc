@@ -200,7 +200,7 @@ absl::Status CheckSweepFlags(const Call& call, const std::vector<Axis>& axes,
   Names used;
   for (const Axis& axis : axes) {
     if (!IsNumericField(axis.name)) {
-      return absl::InvalidArgumentError(
+      return UsageError(
           absl::StrCat("--vary: ", axis.name, " is not a numeric flag",
                        IsField(axis.name) ? "" : Hint(axis.name, allowed)));
     }
@@ -209,7 +209,7 @@ absl::Status CheckSweepFlags(const Call& call, const std::vector<Axis>& axes,
   for (const auto& flag : call.flags) used.push_back(flag.first);
   for (const std::string& name : used) {
     if (std::ranges::count(allowed, name) > 0) continue;
-    return absl::InvalidArgumentError(
+    return UsageError(
         absl::StrCat("--", name, " does not apply to a sweep over ", mode));
   }
   return CheckCompatible(used);
@@ -252,15 +252,15 @@ absl::StatusOr<TuneOptions> TuneOptionsOf(const Call& call) {
   }
   for (double cap : {FLAGS_cap_wait, FLAGS_cap_interruptions}) {
     if (cap >= 0 && cap <= 1e9) continue;
-    return absl::InvalidArgumentError("a cap must be from 0 to 1e9");
+    return UsageError("a cap must be from 0 to 1e9");
   }
   if (call.Has("policy")) {
     AP_ASSIGN_OR_RETURN(options.strategies, StrategiesOf(call));
   }
   for (const Strategy& strategy : options.strategies) {
     if (strategy.practical()) continue;
-    return absl::InvalidArgumentError(
-        strategy.name + " is for comparison only, so tune cannot choose it");
+    return UsageError(strategy.name +
+                      " is for comparison only, so tune cannot choose it");
   }
   return options;
 }

@@ -33,7 +33,7 @@ bool AsksForHelp(const std::string& word) {
 
 absl::Status Run(std::vector<std::string> words) {
   if (words.empty()) {
-    return absl::InvalidArgumentError("no command.\n\n" + Overview());
+    return UsageError("no command.\n\n" + Overview());
   }
   if (words[0] == "help" || AsksForHelp(words[0])) {
     if (words.size() == 1) return WriteFile("-", Overview() + "\n");
@@ -49,13 +49,13 @@ absl::Status Run(std::vector<std::string> words) {
     }
     const absl::StatusOr<Call> call = ParseCall(command, words);
     absl::Status status = call.ok() ? command.run(*call) : call.status();
-    if (!absl::IsInvalidArgument(status)) return status;
-    return absl::InvalidArgumentError(absl::StrCat(
-        status.message(), "\nSee `alphapoint ", command.name, " --help`."));
+    if (!IsUsageError(status)) return status;
+    return UsageError(absl::StrCat(status.message(), "\nSee `alphapoint ",
+                                   command.name, " --help`."));
   }
-  return absl::InvalidArgumentError(
-      absl::StrCat("there is no command ", Quoted(words[0]),
-                   Hint(words[0], names), "\nSee `alphapoint --help`."));
+  return UsageError(absl::StrCat("there is no command ", Quoted(words[0]),
+                                 Hint(words[0], names),
+                                 "\nSee `alphapoint --help`."));
 }
 
 }  // namespace
@@ -70,5 +70,5 @@ int main(int argc, char** argv) {
   }
   if (status.ok()) return 0;
   absl::FPrintF(stderr, "alphapoint: %s\n", status.message());
-  return absl::IsInvalidArgument(status) ? 2 : 1;
+  return IsUsageError(status) ? 2 : 1;
 }

@@ -137,7 +137,7 @@ absl::StatusOr<Log> Generate(const Settings& settings, const Log* source) {
 
   if (source != nullptr) {
     if (source->class_names.size() != log.class_names.size()) {
-      return absl::InvalidArgumentError(
+      return UsageError(
           "the log of --from has other classes; name them with --classes");
     }
     DrawRows(*source, stream(Stream::kTruths), log);
@@ -154,7 +154,7 @@ absl::StatusOr<Log> Generate(const Settings& settings, const Log* source) {
   if (DrawReads(process, stream(Stream::kReads), log) > kMaxLogWork ||
       (process.load && !DrawArrivals(process, MeanReadMinutes(process, source),
                                      stream(Stream::kArrivals), log))) {
-    return absl::InvalidArgumentError(
+    return UsageError(
         "such a log would last thousands of years; ask for fewer cases or "
         "shorter reads");
   }

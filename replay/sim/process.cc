@@ -34,9 +34,8 @@ absl::Status CheckRanges(const Process& process) {
   }
   for (const Range& range : ranges) {
     if (range.value >= range.low && range.value <= range.high) continue;
-    return absl::InvalidArgumentError(
-        absl::StrCat(range.name, " must be from ", range.low, " to ",
-                     range.high, ", not ", range.value));
+    return UsageError(absl::StrCat(range.name, " must be from ", range.low,
+                                   " to ", range.high, ", not ", range.value));
   }
   return absl::OkStatus();
 }
@@ -45,7 +44,7 @@ absl::StatusOr<ReadDistribution> DistributionNamed(const std::string& name) {
   if (name.empty() || name == "fixed") return ReadDistribution::kFixed;
   if (name == "exponential") return ReadDistribution::kExponential;
   if (name == "lognormal") return ReadDistribution::kLognormal;
-  return absl::InvalidArgumentError(absl::StrCat(
+  return UsageError(absl::StrCat(
       "read_distribution is fixed, exponential or lognormal, not \"", name,
       "\""));
 }
@@ -62,14 +61,13 @@ double Process::SecondMoment() const {
 absl::StatusOr<Process> MakeProcess(Settings settings, uint64_t default_cases) {
   if (settings.has_epsilon()) {
     if (!(settings.epsilon() >= 0 && settings.epsilon() <= 1)) {
-      return absl::InvalidArgumentError("epsilon must be from 0 to 1");
+      return UsageError("epsilon must be from 0 to 1");
     }
     settings.set_sensitivity(1 - settings.epsilon());
     settings.set_specificity(1 - settings.epsilon());
   }
   if (settings.batch() && settings.has_load()) {
-    return absl::InvalidArgumentError(
-        "a batch has no load: give --batch or --load, not both");
+    return UsageError("a batch has no load: give --batch or --load, not both");
   }
   settings.clear_policy();
   Process process = {
@@ -94,7 +92,7 @@ absl::StatusOr<Process> MakeProcess(Settings settings, uint64_t default_cases) {
   }
   if (const auto& given = settings.class_read_minutes(); !given.empty()) {
     if (static_cast<size_t>(given.size()) != process.class_names.size()) {
-      return absl::InvalidArgumentError(
+      return UsageError(
           "class_read_minutes needs one value for each class, the most urgent "
           "first");
     }

@@ -36,7 +36,7 @@ struct Process {
   double weekend_share;
 };
 
-// Errors are kInvalidArgument.
+// Errors are usage errors.
 absl::StatusOr<Process> MakeProcess(Settings settings, uint64_t default_cases);
 
 }  // namespace alphapoint

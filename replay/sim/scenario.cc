@@ -138,8 +138,7 @@ absl::StatusOr<Staffing> MakeStaffing(const Log& log, const Settings& settings,
   if (settings.roster().empty()) {
     const uint32_t readers = settings.has_readers() ? settings.readers() : 1;
     if (readers >= 1 && readers <= kMaxReaders) return Staffing(readers);
-    return absl::InvalidArgumentError(
-        absl::StrCat("readers must be from 1 to ", kMaxReaders));
+    return UsageError(absl::StrCat("readers must be from 1 to ", kMaxReaders));
   }
   AP_ASSIGN_OR_RETURN(
       const Roster roster,
@@ -173,9 +172,9 @@ absl::StatusOr<Scenario> MakeScenario(const Workload& workload,
                        .seed = settings.seed()};
   AP_ASSIGN_OR_RETURN(scenario.config, MakeConfig(settings));
   if (log.class_names.size() != scenario.classes.size()) {
-    return absl::InvalidArgumentError(
-        absl::StrCat("the log's classes need weights: --classes=",
-                     absl::StrJoin(log.class_names, ":WEIGHT,"), ":WEIGHT"));
+    return UsageError(absl::StrCat("the log's classes need weights: --classes=",
+                                   absl::StrJoin(log.class_names, ":WEIGHT,"),
+                                   ":WEIGHT"));
   }
   for (size_t c = 0; c < log.class_names.size(); ++c) {
     scenario.classes[c].set_name(log.class_names[c]);

@@ -8,6 +8,7 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
+#include "base/status.h"
 
 namespace alphapoint {
 namespace {
@@ -118,8 +119,8 @@ absl::Status SetField(const std::string& name, const std::string& text,
   if (field->is_repeated() && name != "join") items = absl::StrSplit(text, ',');
   for (absl::string_view item : items) {
     if (const char* expected = Store(field, item, settings)) {
-      return absl::InvalidArgumentError(absl::StrCat(
-          "--", name, " takes ", expected, ", not \"", item, "\""));
+      return UsageError(absl::StrCat("--", name, " takes ", expected,
+                                     ", not \"", item, "\""));
     }
   }
   for (const auto& [set, cleared] : kContradictions) {

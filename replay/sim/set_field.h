@@ -16,7 +16,7 @@ bool IsNumericField(const std::string& name);
 
 // `name` is a field. Lists have commas, and `classes` is
 // NAME:WEIGHT[:TARGET_MINUTES],... What the new value contradicts is cleared,
-// so that a flag always overrides a file. Errors are kInvalidArgument.
+// so that a flag always overrides a file. Errors are usage errors.
 absl::Status SetField(const std::string& name, const std::string& text,
                       Settings& settings);
 

@@ -8,7 +8,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "base/status.h"
-#include "host/heap_scheduler.h"
+#include "host/owning_scheduler.h"
 #include "replay/sim/agenda.h"
 #include "replay/sim/informant.h"
 #include "replay/sim/small_set.h"
@@ -321,7 +321,7 @@ class Simulation {
   const SimulateOptions options_;
   const Informant informant_;
   const double resume_factor_;
-  HeapScheduler scheduler_;
+  OwningScheduler scheduler_;
   bool looks_ = false;
   bool interrupts_ = false;
   std::vector<uint8_t> looks_of_set_aside_;  // By case.

@@ -37,7 +37,7 @@ struct Strategy {
   }
 };
 
-// kInvalidArgument, with the nearest name, for one that is unknown.
+// a usage error, with the nearest name, for one that is unknown.
 absl::StatusOr<Strategy> StrategyNamed(const std::string& name);
 
 // One unbroken stretch of work on a case.

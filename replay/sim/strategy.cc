@@ -1,5 +1,6 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
+#include "base/status.h"
 #include "base/suggest.h"
 #include "host/settings.h"
 #include "replay/sim/simulate.h"
@@ -23,7 +24,7 @@ absl::StatusOr<Strategy> StrategyNamed(const std::string& name) {
     names.push_back(strategy.name);
   }
   const std::string nearest = NearestName(name, names);
-  return absl::InvalidArgumentError(absl::StrCat(
+  return UsageError(absl::StrCat(
       "there is no policy \"", name, "\"",
       nearest.empty() ? "." : absl::StrCat("; did you mean ", nearest, "?"),
       " The policies are ", absl::StrJoin(names, ", "), "."));

@@ -118,13 +118,13 @@ absl::Status CheckCovered(const Settings& settings, const Process& process) {
       config.look_accuracy < 1 || config.resume_factor > 1 ||
       config.max_wait < kMaxTime || config.learn_memory > 0 || process.auc ||
       !settings.roster().empty()) {
-    return absl::InvalidArgumentError(
+    return UsageError(
         "no formula applies to more than two classes, several or unsure looks, "
         "scores, a cost to resume, a waiting limit, learning or a roster; "
         "replay a generated log, or use sweep --generate");
   }
   if (settings.urgent_cases() > process.cases) {
-    return absl::InvalidArgumentError("urgent_cases must be at most cases");
+    return UsageError("urgent_cases must be at most cases");
   }
   return absl::OkStatus();
 }

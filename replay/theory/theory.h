@@ -44,7 +44,7 @@ struct Theory {
   std::vector<std::string> notes;
 };
 
-// Errors are kInvalidArgument.
+// Errors are usage errors.
 absl::StatusOr<Theory> Solve(const Settings& settings);
 
 }  // namespace alphapoint

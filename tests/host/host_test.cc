@@ -4,7 +4,7 @@
 #include <string>
 
 #include "host/explain.h"
-#include "host/heap_scheduler.h"
+#include "host/owning_scheduler.h"
 #include "host/settings.h"
 
 #define EXPECT_SAYS(status, text) \
@@ -44,8 +44,8 @@ TEST(Explain, EachReasonHasItsOwnWords) {
   EXPECT_EQ(texts.size(), unknown + 1);
 }
 
-TEST(HeapScheduler, AFailedInitKeepsTheCases) {
-  HeapScheduler list;
+TEST(OwningScheduler, AFailedInitKeepsTheCases) {
+  OwningScheduler list;
   ASSERT_TRUE(list.Init({}, {1'000'000, 2}).ok());
   const CaseHandle kept = *list.Arrive({}, {});
   EXPECT_SAYS(list.Init({.resume_factor = 0}, {1, 1}), "resume_factor");

@@ -6,6 +6,7 @@
 
 #include "absl/time/civil_time.h"
 #include "absl/time/time.h"
+#include "base/status.h"
 #include "base/text.h"
 #include "trace/cells/numbers.h"
 #include "trace/cells/time_zone.h"
@@ -335,7 +336,7 @@ absl::StatusOr<StampFormat> StampFormat::Create(const std::string& format) {
           std::string::npos ||
       !(has("FDs") || (has("Yy") && has("mbBh") && has("de"))) ||
       has("I") != has("p")) {
-    return absl::InvalidArgumentError(
+    return UsageError(
         "--time_format " + Quoted(format) +
         " needs a year, a month and a day, and %p with %I; it may use %Y %y %m "
         "%b %d %F %D %H %I %p %M %S %f %T %R %z %s %a");

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/status.h"
 #include "base/text.h"
 #include "trace/log.h"
 
@@ -18,7 +19,7 @@ absl::StatusOr<absl::TimeZone> LoadZone(const std::string& name) {
                               c == '_' || c == '-' || c == '+';
                      });
   if (plain && absl::LoadTimeZone(name, &zone)) return zone;
-  return absl::InvalidArgumentError(
+  return UsageError(
       "unknown time zone " + Quoted(name) +
       "; --timezone takes a name such as America/New_York or Europe/Berlin");
 }

@@ -11,7 +11,7 @@
 
 namespace alphapoint {
 
-// An IANA zone; "" is UTC. An unknown name is kInvalidArgument.
+// An IANA zone; "" is UTC. An unknown name is a usage error.
 absl::StatusOr<absl::TimeZone> LoadZone(const std::string& name);
 
 // The instants that a wall clock's reading may mean, in microseconds.

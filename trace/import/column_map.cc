@@ -36,8 +36,8 @@ absl::StatusOr<Mapping> ParseMapping(const std::string& flag,
     const size_t equals = part.find('=');
     if (equals == std::string::npos) {
       if (last == nullptr) {
-        return absl::InvalidArgumentError(
-            "--columns takes OURS=THEIRS,..., not " + Quoted(part));
+        return UsageError("--columns takes OURS=THEIRS,..., not " +
+                          Quoted(part));
       }
       absl::StrAppend(last, ", ", part);  // Their name has a comma in it.
       continue;
@@ -48,7 +48,7 @@ absl::StatusOr<Mapping> ParseMapping(const std::string& flag,
     });
     if (role == roles.end()) {
       const std::string nearest = NearestName(ours, roles);
-      return absl::InvalidArgumentError(absl::StrCat(
+      return UsageError(absl::StrCat(
           "--columns takes OURS=THEIRS, and ", Quoted(ours),
           " is not one of ours; ",
           nearest.empty() ? "those are " + absl::StrJoin(roles, ", ")
@@ -57,7 +57,7 @@ absl::StatusOr<Mapping> ParseMapping(const std::string& flag,
     const auto [entry, fresh] =
         mapping.emplace(*role, Trim(std::string_view{part}.substr(equals + 1)));
     if (!fresh) {
-      return absl::InvalidArgumentError("--columns gives " + *role + " twice");
+      return UsageError("--columns gives " + *role + " twice");
     }
     last = &entry->second;
   }
@@ -169,7 +169,7 @@ class ColumnChooser {
   // No sources if any of `parts` is absent.
   absl::StatusOr<Cells> Gather(const Names& parts) const {
     if (parts.size() > 8)
-      return absl::InvalidArgumentError("--columns joins at most 8 columns");
+      return UsageError("--columns joins at most 8 columns");
     Cells cells;
     for (const std::string& part : parts) {
       AP_ASSIGN_OR_RETURN(const auto place, FindColumn(header_, part));

@@ -125,8 +125,7 @@ absl::StatusOr<LoadedLog> ReadLog(Input input, const std::string& name,
                                   const ImportOptions& options) {
   AP_ASSIGN_OR_RETURN(const ImportOptions checked, CheckOptions(options));
   if (name == "-" && checked.join == "-") {
-    return absl::InvalidArgumentError(
-        "the log and --join cannot both be standard input");
+    return UsageError("the log and --join cannot both be standard input");
   }
   absl::StatusOr<LoadedLog> loaded = ReadEitherForm(std::move(input), checked);
   AP_RETURN_IF_ERROR(InFile(name, loaded.status()));

@@ -12,7 +12,7 @@
 namespace alphapoint {
 
 // Reads a trace or a CSV log, gzipped or not; "-" is standard input. The log
-// has cases and passes ValidateLog(). A malformed option is kInvalidArgument;
+// has cases and passes ValidateLog(). A malformed option is a usage error;
 // any other error names the file.
 absl::StatusOr<LoadedLog> ReadLog(const std::string& path,
                                   const ImportOptions& options);

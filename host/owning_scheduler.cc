@@ -1,4 +1,4 @@
-#include "host/heap_scheduler.h"
+#include "host/owning_scheduler.h"
 
 #include <sys/mman.h>
 
@@ -9,7 +9,7 @@
 
 namespace alphapoint {
 
-absl::Status HeapScheduler::Init(const Config& config, Capacity capacity) {
+absl::Status OwningScheduler::Init(const Config& config, Capacity capacity) {
   if (const char* problem = ConfigProblem(config)) {
     return absl::InvalidArgumentError(problem);
   }
@@ -37,7 +37,7 @@ absl::Status HeapScheduler::Init(const Config& config, Capacity capacity) {
   return absl::OkStatus();
 }
 
-void HeapScheduler::Unmap::operator()(std::byte* storage) const {
+void OwningScheduler::Unmap::operator()(std::byte* storage) const {
   munmap(storage, bytes);
 }
 

@@ -1,7 +1,7 @@
 // A scheduler that allocates its own storage, once.
 
-#ifndef ALPHAPOINT_HOST_HEAP_SCHEDULER_H_
-#define ALPHAPOINT_HOST_HEAP_SCHEDULER_H_
+#ifndef ALPHAPOINT_HOST_OWNING_SCHEDULER_H_
+#define ALPHAPOINT_HOST_OWNING_SCHEDULER_H_
 
 #include <cstddef>
 #include <memory>
@@ -11,7 +11,7 @@
 
 namespace alphapoint {
 
-class HeapScheduler : public Scheduler {
+class OwningScheduler : public Scheduler {
  public:
   // The storage is left untouched, so a generous capacity costs address space
   // and no memory. An error leaves the scheduler as it was.
@@ -27,4 +27,4 @@ class HeapScheduler : public Scheduler {
 
 }  // namespace alphapoint
 
-#endif  // ALPHAPOINT_HOST_HEAP_SCHEDULER_H_
+#endif  // ALPHAPOINT_HOST_OWNING_SCHEDULER_H_
