@@ -16,29 +16,24 @@
 #include "pacs/c_api.h"
 #include "pacs/guard.h"
 #include "pacs/orthanc/intake.h"
-#include "pacs/orthanc/routes.h"
+#include "pacs/web/site.h"
 #include "pacs/worklist.h"
 
 namespace alphapoint::orthanc {
 namespace {
 
 using nlohmann::json;
+using web::Request;
+using web::Response;
 
 // Set from initialisation to finalisation. /tools/reset goes through both.
 struct Plugin {
   OrthancPluginContext* context;
   std::unique_ptr<Worklist> worklist;
   std::unique_ptr<Intake> intake;
+  web::Site site;
 };
 Plugin* plugin = nullptr;
-
-constexpr const char* kHeaders[][2] = {
-    {"Cache-Control", "no-store"},
-    {"X-Content-Type-Options", "nosniff"},
-    {"Content-Security-Policy",
-     "default-src 'none'; script-src 'self'; style-src 'self'; connect-src "
-     "'self'; img-src data:; form-action 'none'; frame-ancestors 'self'"},
-};
 
 OrthancPluginErrorCode Boundary(OrthancPluginContext* context,
                                 absl::FunctionRef<absl::Status()> work) {
@@ -73,19 +68,24 @@ OrthancPluginErrorCode OnRequest(OrthancPluginRestOutput* output, const char*,
                                  const OrthancPluginHttpRequest* http) {
   OrthancPluginContext* context = plugin->context;
   return Boundary(context, [&] {
-    const Response response = Answer(*plugin->worklist, RequestOf(*http));
+    const Response response = plugin->site.Answer(RequestOf(*http));
     const std::string& body = response.body;
-    for (const auto& [name, value] : kHeaders) {
-      OrthancPluginSetHttpHeader(context, output, name, value);
+    const char* allow = "";
+    for (const auto& [name, value] : response.headers) {
+      if (name == "Allow") {
+        allow = value.c_str();
+        continue;
+      }
+      OrthancPluginSetHttpHeader(context, output, name.c_str(), value.c_str());
     }
     if (response.status == 200) {
       OrthancPluginAnswerBuffer(context, output, body.data(), body.size(),
-                                response.type);
+                                response.type.c_str());
     } else if (response.status == 405) {  // Orthanc lets this have no body.
-      OrthancPluginSendMethodNotAllowed(context, output, response.allow);
+      OrthancPluginSendMethodNotAllowed(context, output, allow);
     } else {
       OrthancPluginSetHttpHeader(context, output, "Content-Type",
-                                 response.type);
+                                 response.type.c_str());
       OrthancPluginSendHttpStatus(context, output, response.status, body.data(),
                                   body.size());
     }
@@ -116,17 +116,11 @@ OrthancPluginErrorCode OnChange(OrthancPluginChangeType change,
 
 void OnMetrics() {
   Boundary(plugin->context, []() -> absl::Status {
-    const auto set = [](const char* name, float value) {
-      OrthancPluginSetMetricsValue(plugin->context, name, value,
+    for (const web::Metric& metric : plugin->site.Metrics()) {
+      OrthancPluginSetMetricsValue(plugin->context, metric.name.c_str(),
+                                   metric.value,
                                    OrthancPluginMetricsType_Default);
-    };
-    set("alphapoint_intake_pending", plugin->intake->pending());
-    AP_ASSIGN_OR_RETURN(const Listing listing, plugin->worklist->List("", 0));
-    set("alphapoint_backlog", listing.backlog);
-    set("alphapoint_waiting", listing.waiting);
-    set("alphapoint_oldest_wait_seconds", listing.oldest_wait.minutes() * 60);
-    set("alphapoint_refused", listing.refused);
-    set("alphapoint_refusals_total", listing.refusals);
+    }
     return absl::OkStatus();
   });
 }
@@ -192,7 +186,13 @@ absl::Status Initialize(OrthancPluginContext* context) {
   }
   AP_ASSIGN_OR_RETURN(auto worklist, Worklist::Open(std::move(options)));
   auto intake = std::make_unique<Intake>(context, *worklist, since);
-  plugin = new Plugin{context, std::move(worklist), std::move(intake)};
+  web::Site site(worklist.get(), {.metrics = [intake = intake.get()] {
+                   return std::vector<web::Metric>{
+                       {"alphapoint_intake_pending",
+                        static_cast<double>(intake->pending())}};
+                 }});
+  plugin = new Plugin{context, std::move(worklist), std::move(intake),
+                      std::move(site)};
 
   OrthancPluginSetDescription(
       context, "A reading worklist that is ordered by predicted urgency.");

@@ -7,7 +7,7 @@ import subprocess
 import sys
 import time
 
-from tests.pacs import orthanc
+from tests.orthanc import orthanc
 
 STAT = "(0040,1003) SH [STAT]"
 NESTED_STAT = ("(0040,0275) SQ", "(fffe,e000) na", STAT, "(fffe,e00d) na",

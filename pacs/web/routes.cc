@@ -1,5 +1,3 @@
-#include "pacs/orthanc/routes.h"
-
 #include <charconv>
 #include <optional>
 #include <utility>
@@ -8,14 +6,13 @@
 #include "base/status.h"
 #include "nlohmann/json.hpp"
 #include "pacs/guard.h"
-#include "pacs/orthanc/page.h"
+#include "pacs/web/page.h"
+#include "pacs/web/site.h"
 
-namespace alphapoint::orthanc {
+namespace alphapoint::web {
 namespace {
 
 using nlohmann::json;
-
-constexpr size_t kMaxBodyBytes = 16 << 10;
 
 // By Action, and by StudyState.
 constexpr const char* kActions[] = {"idle", "open", "continue", "resume"};
@@ -113,10 +110,10 @@ Reply Stands(std::string_view id, const absl::StatusOr<StudyState>& state) {
 
 // Requests.
 
-std::string_view Lookup(const std::map<std::string_view, std::string_view>& map,
-                        std::string_view key) {
+std::string_view Lookup(const std::map<std::string, std::string>& map,
+                        const std::string& key) {
   const auto found = map.find(key);
-  return found == map.end() ? "" : found->second;
+  return found == map.end() ? std::string_view() : found->second;
 }
 
 // Browsers say where a request comes from, and a page cannot make them lie.
@@ -301,7 +298,7 @@ std::optional<std::string_view> Match(std::string_view pattern,
 Reply Follow(const Route& route, Call call) {
   const Request& request = call.request;
   if (request.method != route.method) {
-    return Response{.status = 405, .allow = route.method};
+    return Response{.status = 405, .headers = {{"Allow", route.method}}};
   }
   if (request.method == "GET") return route.answer(call);
   if (FromAnotherSite(request)) {
@@ -320,19 +317,50 @@ Reply Follow(const Route& route, Call call) {
 
 }  // namespace
 
-Response Answer(Worklist& worklist, const Request& request) {
+Response Site::Answer(const Request& request) const {
   Response response;
   const absl::Status status = pacs::Guard([&]() -> absl::Status {
+    if (!worklist_.ok()) {
+      return absl::UnavailableError(worklist_.status().message());
+    }
     for (const Route& route : kRoutes) {
       const auto name = Match(route.pattern, request.path);
       if (!name) continue;
-      AP_ASSIGN_OR_RETURN(response, Follow(route, {worklist, request, *name}));
+      AP_ASSIGN_OR_RETURN(response,
+                          Follow(route, {**worklist_, request, *name}));
       return absl::OkStatus();
     }
     return absl::NotFoundError("no such route");
   });
-  if (status.ok()) return response;
-  return Refusal(HttpStatus(status.code()), std::string(status.message()));
+  if (!status.ok()) {
+    response =
+        Refusal(HttpStatus(status.code()), std::string(status.message()));
+  }
+  response.headers.insert(
+      response.headers.end(),
+      {{"Cache-Control", "no-store"},
+       {"X-Content-Type-Options", "nosniff"},
+       {"Content-Security-Policy",
+        "default-src 'none'; script-src 'self'; style-src 'self'; connect-src "
+        "'self'; img-src data:; form-action 'none'; frame-ancestors 'self'"}});
+  return response;
 }
 
-}  // namespace alphapoint::orthanc
+std::vector<Metric> Site::Metrics() const {
+  std::vector<Metric> metrics;
+  if (host_.metrics) metrics = host_.metrics();
+  if (!worklist_.ok()) return metrics;
+  const absl::StatusOr<Listing> listing = (*worklist_)->List("", 0);
+  if (!listing.ok()) return metrics;
+  const auto add = [&](const char* name, double value) {
+    metrics.push_back({name, value});
+  };
+  add("alphapoint_backlog", listing->backlog);
+  add("alphapoint_waiting", listing->waiting);
+  add("alphapoint_oldest_wait_seconds", listing->oldest_wait.minutes() * 60);
+  add("alphapoint_refused", listing->refused);
+  add("alphapoint_refusals_total", listing->refusals);
+  return metrics;
+}
+
+}  // namespace alphapoint::web

@@ -7,7 +7,7 @@ from selenium.webdriver import ActionChains
 from selenium.webdriver.common.by import By
 
 from tests.browser import open_browser
-from tests.pacs import orthanc
+from tests.orthanc import orthanc
 
 MARKUP = "<img src=x onerror=alert(1)>"
 
