@@ -12,9 +12,9 @@
 #include "base/status.h"
 #include "base/text.h"
 #include "replay/analysis/parallel.h"
+#include "replay/settings/set_field.h"
 #include "replay/sim/generate.h"
 #include "replay/sim/process.h"
-#include "replay/sim/set_field.h"
 
 namespace alphapoint {
 namespace {

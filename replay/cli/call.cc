@@ -15,7 +15,7 @@
 #include "host/settings.h"
 #include "replay/cli/flags.h"
 #include "replay/output/layout.h"
-#include "replay/sim/set_field.h"
+#include "replay/settings/set_field.h"
 
 namespace alphapoint {
 namespace {
@@ -68,6 +68,7 @@ absl::Status TakeFlag(const Command& command,
     return WrongCall("--", name, " cannot be ", Quoted(value));
   }
   call.flags[name] = value;
+  if (name == "join") call.joins.push_back(value);
   return absl::OkStatus();
 }
 
@@ -77,7 +78,8 @@ void AnchorPaths(const std::string& config, Settings& settings) {
   const auto anchor = [&](std::string* path) {
     if (!path->starts_with('/')) path->insert(0, folder);
   };
-  if (settings.has_roster() && settings.roster() != "log") {
+  if (settings.has_roster() && settings.roster() != "log" &&
+      settings.roster() != "turns") {
     anchor(settings.mutable_roster());
   }
   for (std::string& path : *settings.mutable_join()) anchor(&path);
@@ -98,6 +100,8 @@ absl::Status MakeSettings(Call& call) {
   for (const auto& [name, value] : call.flags) {
     if (IsField(name)) AP_RETURN_IF_ERROR(SetField(name, value, settings));
   }
+  if (call.Has("join"))
+    settings.mutable_join()->Assign(call.joins.begin(), call.joins.end());
   Settings model = settings;
   model.clear_policy();
   return MakeConfig(model).status();
@@ -113,8 +117,9 @@ bool SameFile(const std::string& a, const std::string& b) {
 
 absl::Status CheckNothingOverwritten(const Call& call) {
   const Settings& settings = call.settings;
-  std::vector<std::string> used = {call.log, FLAGS_config, settings.roster(),
-                                   settings.from(), FLAGS_hash_key_file};
+  std::vector<std::string> used = call.logs;
+  used.insert(used.end(), {FLAGS_config, settings.roster(), settings.from()});
+  if (call.Has("hash_key_file")) used.push_back(call.flags.at("hash_key_file"));
   used.insert(used.end(), settings.join().begin(), settings.join().end());
   for (const char* flag : {"output", "schedule", "report"}) {
     if (!call.Has(flag)) continue;
@@ -133,6 +138,7 @@ absl::Status CheckNothingOverwritten(const Call& call) {
 
 absl::StatusOr<Call> ParseCall(const Command& command,
                                const std::vector<std::string>& words) {
+  using enum Command::Operand;
   Call call = {"alphapoint " + command.name};
   for (const std::string& word : words) call.typed += " " + ForShell(word);
   bool flags_ended = false;
@@ -141,13 +147,15 @@ absl::StatusOr<Call> ParseCall(const Command& command,
       flags_ended = true;
     } else if (!flags_ended && words[k].size() > 1 && words[k][0] == '-') {
       AP_RETURN_IF_ERROR(TakeFlag(command, words, k, call));
-    } else if (call.log.empty() && command.operand != Command::Operand::kNone) {
-      call.log = words[k];
+    } else if (command.operand != kNone &&
+               (command.operand != kOne || call.logs.empty())) {
+      call.logs.push_back(words[k]);
     } else {
       return WrongCall(Quoted(words[k]), " is one argument too many");
     }
   }
-  if (call.log.empty() && command.operand == Command::Operand::kRequired) {
+  if (call.logs.empty() &&
+      (command.operand == kRequired || command.operand == kOne)) {
     return WrongCall(command.name, " needs a file to read");
   }
   for (const std::string& flag : command.required_flags) {

@@ -15,7 +15,8 @@ namespace alphapoint {
 struct Call;
 
 struct Command {
-  enum class Operand { kNone, kOptional, kRequired };
+  // How many files it reads: none, any number, at least one, or exactly one.
+  enum class Operand { kNone, kOptional, kRequired, kOne };
 
   std::string name;
   std::string usage;  // What follows the name.
@@ -30,8 +31,10 @@ struct Command {
 struct Call {
   bool Has(const std::string& flag) const { return flags.contains(flag); }
 
-  std::string typed;  // Quoted for a shell.
-  std::string log;    // The operand, or empty.
+  std::string typed;               // Quoted for a shell.
+  std::vector<std::string> logs;   // The operands.
+  std::vector<std::string> joins;  // Every value of --join.
+  // The last value of each flag.
   std::map<std::string, std::string> flags;
   // The configuration file under the flags. `policy` is a list to compare.
   Settings settings;

@@ -1,8 +1,11 @@
-// Every flag, with its help. commands.cc says which command takes which. A flag
-// that has the name of a field of Settings overrides that field, and its
+// A flag that has the name of a field of Settings overrides that field, and its
 // default here only informs the help.
 
 #include "replay/cli/flags.h"
+
+#include <algorithm>
+
+#include "absl/strings/str_split.h"
 
 DEFINE_string(config, "", "a configuration file; flags override it");
 DEFINE_string(output, "", "the file to write");
@@ -25,6 +28,20 @@ DEFINE_double(urgent_weight, 20,
 DEFINE_double(routine_weight, 1, "the same for a routine case");
 DEFINE_string(classes, "",
               "2 to 8 urgency classes, as NAME:WEIGHT[:TARGET_MINUTES],...");
+DEFINE_string(levels, "",
+              "1 to 8 order levels, the highest first, as "
+              "NAME:WEIGHT[:TARGET_MINUTES],...; ED|Emergency gives a level "
+              "two spellings. In a made-up log, a fourth part is the level's "
+              "share of the cases");
+DEFINE_string(devices, "",
+              "1 to 16 AI devices, as NAME[:CLASS],...; each has a column "
+              "NAME_score or NAME_flagged, or rows in a --join file");
+DEFINE_string(
+    protocol, "combined",
+    "how several devices' results place a case: combined, pooled or ranked");
+DEFINE_string(without, "",
+              "devices whose results to ignore, with commas; replay then says "
+              "what they add");
 DEFINE_double(
     prevalence, 0,
     "the share of urgent cases (default: estimated from the log, or else 0.1)");
@@ -49,20 +66,42 @@ DEFINE_double(expected_minutes, 0,
               "mean of the case's procedure, or of all)");
 DEFINE_uint32(readers, 1, "readers, always on duty");
 DEFINE_string(roster, "",
-              "a CSV file of shifts, or \"log\" for those that the log's "
-              "reader column implies");
+              "a file of shifts; \"log\" for the shifts that the log implies; "
+              "or \"turns\" to keep each reader's recorded turns (default: "
+              "turns, where the log has read_end and reader)");
+DEFINE_double(follow, 1,
+              "the chance that a reader follows a piece of advice, and does "
+              "not do what fifo would");
+DEFINE_double(read_minutes, 0,
+              "the mean read of made-up cases (default: 10), or the typical "
+              "read of a log with no start times (default: estimated)");
 DEFINE_uint64(seed, 0, "seeds all that is random (default: 0)");
 
 DEFINE_string(columns, "",
               "the file's names for our columns, as OURS=THEIRS,...; A+B joins "
-              "two of them");
+              "two of them, and A|B takes the first that is not empty");
 DEFINE_string(urgent_values, "",
               "the values of the truth column that mean urgent");
 DEFINE_string(flagged_values, "",
               "the values of the flag column that mean flagged");
 DEFINE_string(stat_values, "", "the values of the stat column that mean STAT");
 DEFINE_string(join, "",
-              "a second CSV file with the AI's results, joined by case id");
+              "a file with an AI's results, joined by case id; may be given "
+              "more than once");
+DEFINE_string(blank_urgent, "", "no: an empty truth means routine");
+DEFINE_double(score_scale, 1, "the highest possible score, such as 100");
+DEFINE_string(sheet, "", "the sheet of a workbook to read");
+DEFINE_string(
+    where, "",
+    "keep only some rows, as COLUMN=a|b,COLUMN!=c, by the file's own columns");
+DEFINE_string(since, "", "keep only cases that arrive at this time or later");
+DEFINE_string(until, "", "keep only cases that arrive before this time");
+DEFINE_string(
+    events, "",
+    "for a log with a row for each change of status, which status is which of "
+    "our times, as arrival=Completed,read_end=Preliminary|Final");
+DEFINE_string(group_by, "",
+              "rows that share a value of this column are one case");
 DEFINE_string(timezone, "UTC",
               "the zone of times with no offset, such as Europe/Berlin");
 DEFINE_string(date_order, "", "dmy or mdy (default: detected)");
@@ -73,42 +112,33 @@ DEFINE_string(decimal_mark, "", "a point or a comma (default: detected)");
 DEFINE_bool(skip_bad_rows, false, "go on past bad rows, and report how many");
 DEFINE_bool(batch, false, "all cases are there at time 0");
 DEFINE_bool(recover, false, "use what a damaged trace still holds");
-DEFINE_string(
-    hash_key_file, "",
-    "replace ids and reader names by hashes keyed with this file's contents");
 
-DEFINE_uint64(cases, 0, "how many (default: 1000 generated, 100 in theory)");
-DEFINE_uint64(urgent_cases, 0, "expected costs given this many urgent cases");
-DEFINE_double(
-    load, 0, "the load on each reader, by Poisson arrivals (default: a batch)");
-DEFINE_double(read_minutes, 10, "the mean read");
-DEFINE_double(urgent_read_minutes, 0,
-              "the mean read of an urgent case, if it differs");
-DEFINE_string(class_read_minutes, "",
-              "the mean read of each class, the most urgent first");
-DEFINE_string(read_distribution, "fixed", "fixed, exponential or lognormal");
-DEFINE_double(read_sigma, 0.5, "the σ of a lognormal read");
-DEFINE_double(epsilon, 0,
-              "both error rates at once; a log's own predictions are replaced "
-              "by flags drawn at this rate");
-DEFINE_double(auc, 0, "make calibrated scores of this AUC in place of flags");
-DEFINE_string(
-    from, "",
-    "draw scores and truths from the rows of this log, with replacement");
-DEFINE_double(stat_share, 0, "the share of cases ordered as STAT");
-DEFINE_double(ai_delay, 0,
-              "the mean minutes until a score comes (exponential)");
-DEFINE_double(
-    daily_swing, 0,
-    "0 to 1: how far the arrival rate rises at 14:00 and falls at 02:00");
-DEFINE_double(weekend_share, 1, "the weekend's arrival rate over a weekday's");
+namespace alphapoint {
 
-DEFINE_string(vary, "",
-              "the grid, as FLAG=FROM:TO:STEP,... for any numeric flags");
-DEFINE_bool(generate, false,
-            "with no LOG, replay generated logs rather than use the closed "
-            "forms; --policy implies it");
-DEFINE_double(cap_wait, 0,
-              "choose only what keeps every wait under this many minutes");
-DEFINE_double(cap_interruptions, 0,
-              "choose only what keeps set-asides a reader-hour under this");
+const char kInputFlags[] =
+    "classes devices columns urgent_values blank_urgent flagged_values "
+    "stat_values score_scale join sheet where since until events group_by "
+    "timezone date_order time_format encoding decimal_mark skip_bad_rows batch "
+    "recover config";
+const char kRateFlags[] = "prevalence sensitivity specificity";
+const char kWeightFlags[] = "alpha urgent_weight routine_weight";
+const char kReplayFlags[] =
+    "policy readers roster follow levels protocol without flag_threshold "
+    "look_accuracy resume_factor max_wait learn_memory expected_minutes "
+    "read_minutes seed";
+
+Names Flags(std::initializer_list<const char*> groups) {
+  Names names;
+  for (const char* group : groups) {
+    for (absl::string_view name : absl::StrSplit(group, ' ')) {
+      if (std::ranges::count(names, name) == 0) names.emplace_back(name);
+    }
+  }
+  return names;
+}
+
+Names ReplayFlags(const char* own) {
+  return Flags({own, kReplayFlags, kWeightFlags, kRateFlags, kInputFlags});
+}
+
+}  // namespace alphapoint

@@ -3,13 +3,16 @@
 #include <cstdio>
 #include <utility>
 
+#include "absl/strings/match.h"
 #include "base/status.h"
 #include "replay/cli/flags.h"
 #include "replay/cli/meter.h"
 #include "replay/report/report.h"
 #include "replay/sim/scenario.h"
 #include "trace/checks/quality.h"
+#include "trace/format/trace_writer.h"
 #include "trace/import/read_log.h"
+#include "trace/table/csv_writer.h"
 
 namespace alphapoint {
 
@@ -26,7 +29,9 @@ absl::StatusOr<Job> Job::Start(const Call& call) {
   return job;
 }
 
-absl::StatusOr<LoadedLog> Job::Read(const std::string& path, bool scores_only) {
+absl::StatusOr<LoadedLog> Job::Read(const std::vector<std::string>& paths,
+                                    bool scores_only) {
+  if (paths.size() > 1) return UsageError("give one log");
   absl::StatusOr<LoadedLog> loaded = [&] {
     Meter meter("Reading");
     ImportOptions options = ImportOptionsOf(call_.settings);
@@ -36,13 +41,20 @@ absl::StatusOr<LoadedLog> Job::Read(const std::string& path, bool scores_only) {
       meter.progress()->done = done;
       meter.progress()->total = total;
     };
-    return ReadLog(path, options);
+    return ReadLog(paths[0], options);
   }();
   AP_RETURN_IF_ERROR(loaded.status());
   for (const std::string& note : loaded->notes) Note(note);
   Warn(loaded->warnings);
   Warn(FindProblems(loaded->log));
   return loaded;
+}
+
+absl::Status Job::WriteLog(const Log& log) {
+  const Meter meter("Writing");
+  return absl::EndsWithIgnoreCase(FLAGS_output, ".csv")
+             ? WriteCsvLog(log, output->AsSink())
+             : WriteTrace(log, output->AsSink());
 }
 
 void Job::Note(const std::string& text) {

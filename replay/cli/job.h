@@ -22,9 +22,13 @@ class Job {
   // the work rather than after.
   static absl::StatusOr<Job> Start(const Call& call);
 
-  // Reads a log, and reports what was assumed and what is suspect.
-  absl::StatusOr<LoadedLog> Read(const std::string& path,
+  // Reads the files as one log, and reports what was assumed and what is
+  // suspect.
+  absl::StatusOr<LoadedLog> Read(const std::vector<std::string>& paths,
                                  bool scores_only = false);
+
+  // To --output: as CSV where its name ends in .csv, else as a trace.
+  absl::Status WriteLog(const Log& log);
 
   void Note(const std::string& text);
   void Warn(const std::vector<std::string>& texts);

@@ -17,6 +17,11 @@
 namespace alphapoint {
 namespace {
 
+std::vector<Command> Commands() {
+  return {ReplayCommand(), InspectCommand(),  TuneCommand(),   SweepCommand(),
+          TheoryCommand(), GenerateCommand(), ImportCommand(), ExportCommand()};
+}
+
 std::string Overview() {
   std::string text =
       "Usage: alphapoint COMMAND [FLAGS]\n\n"
@@ -70,5 +75,5 @@ int main(int argc, char** argv) {
   }
   if (status.ok()) return 0;
   absl::FPrintF(stderr, "alphapoint: %s\n", status.message());
-  return IsUsageError(status) ? 2 : 1;
+  return alphapoint::IsUsageError(status) ? 2 : 1;
 }

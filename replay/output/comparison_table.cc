@@ -1,3 +1,5 @@
+// A comparison for the terminal.
+
 #include "replay/output/comparison_table.h"
 
 #include <algorithm>
@@ -6,8 +8,9 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "base/text.h"
-#include "replay/analysis/finding.h"
+#include "replay/analysis/conclusion.h"
 #include "replay/analysis/words.h"
+#include "replay/output/forms.h"
 #include "replay/output/layout.h"
 
 namespace alphapoint {
@@ -203,7 +206,7 @@ Cells ChangeCells(const Comparison& comparison, const PolicyResult& result) {
                           : "-"};
 }
 
-std::string ComparisonTable(const Comparison& comparison) {
+std::string Table(const Comparison& comparison) {
   const Conclusion conclusion = Conclude(comparison);
   Cells parts = {Introduction(comparison),
                  Overview(comparison),

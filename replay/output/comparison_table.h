@@ -1,4 +1,4 @@
-// A comparison for the terminal.
+// The cells that the table of a comparison shares with that of a sweep.
 
 #ifndef ALPHAPOINT_REPLAY_OUTPUT_COMPARISON_TABLE_H_
 #define ALPHAPOINT_REPLAY_OUTPUT_COMPARISON_TABLE_H_
@@ -9,8 +9,6 @@
 #include "replay/analysis/comparison.h"
 
 namespace alphapoint {
-
-std::string ComparisonTable(const Comparison& comparison);
 
 // One figure of a group, or "-" where it has no cases.
 std::string GroupCell(const Turnaround& group, double Turnaround::*figure);

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <map>
 
-#include "replay/output/json.h"
+#include "replay/output/forms.h"
 #include "trace/table/csv_writer.h"
 
 namespace alphapoint {

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_split.h"
 #include "replay/analysis/words.h"
@@ -69,6 +70,10 @@ std::string Cell(std::optional<double> value) {
   if (std::abs(*value) < 999'999.5) return Figure(*value);
   return std::abs(*value) < 9.995e8 ? absl::StrFormat("%.3gM", *value / 1e6)
                                     : absl::StrFormat("%.1e", *value);
+}
+
+std::string Exact(std::optional<double> value) {
+  return value ? absl::StrCat(*value) : "-";
 }
 
 TextTable& TextTable::Columns(const std::string& heading,

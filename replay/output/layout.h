@@ -16,6 +16,9 @@ std::string Paragraph(const std::string& text, size_t indent = 0);
 // A figure in at most seven characters, or "-".
 std::string Cell(std::optional<double> value);
 
+// A figure to six digits, or "-".
+std::string Exact(std::optional<double> value);
+
 class TextTable {
  public:
   // The first `text_columns` are aligned left, the rest right.

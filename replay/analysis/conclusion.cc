@@ -1,4 +1,4 @@
-#include "replay/analysis/finding.h"
+#include "replay/analysis/conclusion.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,18 +1,14 @@
-#include "replay/output/json.h"
+// A comparison as JSON.
 
-#include "replay/analysis/finding.h"
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "replay/analysis/conclusion.h"
+#include "replay/output/forms.h"
 
 namespace alphapoint {
 namespace {
-
-template <typename T>
-Json OrNull(const std::optional<T>& value) {
-  return value ? Json(*value) : Json();
-}
-
-Json OrNull(const std::string& text) {
-  return text.empty() ? Json() : Json(text);
-}
 
 Json Group(const std::string& name, const Turnaround& group, bool views) {
   Json out;
@@ -138,31 +134,7 @@ Json Assumptions(const Comparison& comparison) {
   return out;
 }
 
-void AddClassifier(const ClassifierQuality& quality, bool views, Json& out) {
-  out["urgent"] = quality.urgent;
-  out["prevalence"] = static_cast<double>(quality.urgent) / quality.cases;
-  out["scored"] = quality.scored;
-  out["flagged"] = quality.flagged;
-  out["missed_urgent"] = quality.urgent - quality.flagged_urgent;
-  out["sensitivity"] = OrNull(quality.sensitivity);
-  out["specificity"] = OrNull(quality.specificity);
-  out["auc"] = OrNull(quality.auc);
-  out["log_loss"] = OrNull(quality.log_loss);
-  out["brier"] = OrNull(quality.brier);
-  if (!views) return;
-  Json& roc = out["roc"] = Json::array();
-  for (const auto& point : quality.roc) {
-    roc.push_back(
-        Json::array({point.false_positive_rate, point.true_positive_rate}));
-  }
-  Json& calibration = out["calibration"] = Json::array();
-  for (const auto& bin : quality.calibration) {
-    Json& entry = calibration.emplace_back();
-    entry["mean_score"] = bin.mean_score;
-    entry["urgent_share"] = bin.urgent_share;
-    entry["cases"] = bin.cases;
-  }
-}
+}  // namespace
 
 Json Describe(const Comparison& comparison, bool views) {
   const Conclusion conclusion = Conclude(comparison);
@@ -205,135 +177,6 @@ Json Describe(const Comparison& comparison, bool views) {
         Json::array({comparison.stretch_from, comparison.stretch_to});
   }
   return out;
-}
-
-Json Describe(const Inspection& log, bool) {
-  Json out;
-  out["cases"] = log.cases;
-  out["span_minutes"] = OrNull(log.span);
-  out["first_arrival"] = OrNull(log.first_arrival);
-  out["last_arrival"] = OrNull(log.last_arrival);
-  out["mean_read_minutes"] = OrNull(log.mean_read);
-  out["readers"] = log.readers;
-  out["load"] = OrNull(log.load);
-  out["flag_threshold"] = log.flag_threshold;
-  AddClassifier(log.classifier, false, out);
-  out["stat"] = log.stat;
-  out["procedures"] = log.procedures;
-  out["named_readers"] = log.named_readers;
-  out["recorded"] = log.recorded;
-  for (const Inspection::Class& each : log.classes) {
-    Json& entry = out["classes"].emplace_back();
-    entry["name"] = each.name;
-    entry["cases"] = each.cases;
-    entry["mean_read_minutes"] = OrNull(each.mean_read);
-  }
-  return out;
-}
-
-Json Describe(const Theory& theory, bool) {
-  Json out;
-  out["beta"] = theory.beta;
-  out["p_flagged"] = theory.p_flagged;
-  out["p_unflagged"] = theory.p_unflagged;
-  out["regime"] = theory.regime;
-  for (const Theory::Waits& waits : theory.waits) {
-    Json& entry = out["mean_wait"][waits.policy];
-    entry["urgent"] = OrNull(waits.urgent);
-    entry["routine"] = OrNull(waits.routine);
-  }
-  if (!theory.load) out["expected_cost"]["optimum"] = OrNull(theory.optimum);
-  for (const Theory::Batch& batch : theory.batch) {
-    if (!theory.load) {
-      out["expected_cost"][batch.policy] = OrNull(batch.expected_cost);
-      out["cost_ratio"][batch.policy] =
-          batch.expected_cost ? Json(*batch.expected_cost / *theory.optimum)
-                              : Json();
-    }
-    out["competitive_ratio"][batch.policy] = OrNull(batch.competitive_ratio);
-    out["worst_urgent_share"][batch.policy] = OrNull(batch.worst_urgent_share);
-  }
-  out["arrivals_bound"] = theory.arrivals_bound;
-  out["notes"] = theory.notes;
-  return out;
-}
-
-Json Describe(const Sweep& sweep, bool) {
-  Json out;
-  for (const Axis& axis : sweep.axes) out["vary"].push_back(axis.name);
-  for (const Sweep::Point& point : sweep.points) {
-    Json& entry = out["points"].emplace_back();
-    for (size_t a = 0; a < sweep.axes.size(); ++a) {
-      entry["values"][sweep.axes[a].name] = point.values[a];
-    }
-    entry.update(point.theory ? Describe(*point.theory, false)
-                              : Describe(*point.comparison, false));
-  }
-  return out;
-}
-
-Json Describe(const Tuning& tuning, bool views) {
-  Json out;
-  out["policy"] = tuning.settings.policy();
-  out["choice"] = tuning.choice;
-  out["robustness"] = tuning.robustness;
-  out["earlier_cases"] = tuning.earlier_cases;
-  for (const Tuning::Candidate& candidate : tuning.candidates) {
-    const Outcome& outcome = candidate.outcome;
-    Json& entry = out["candidates"].emplace_back();
-    entry["policy"] = candidate.strategy.name;
-    entry["flag_threshold"] = OrNull(candidate.flag_threshold);
-    entry["max_wait"] = OrNull(candidate.max_wait);
-    entry["weighted_turnaround"] = outcome.weighted_turnaround;
-    entry["worst_wait"] = outcome.WorstWait();
-    entry["set_asides_per_reader_hour"] =
-        OrNull(outcome.set_asides_per_reader_hour);
-    entry["within_caps"] = candidate.within_caps;
-    entry["chosen"] = &candidate == &tuning.candidates[tuning.chosen];
-  }
-  for (const Tuning::Check& check : tuning.checks) {
-    Json& entry = out["checks"].emplace_back();
-    entry["alpha"] = check.alpha;
-    entry["urgent_weight"] = check.urgent_weight;
-    entry["ratio_to_fifo"] = check.ratio_to_fifo;
-    entry["best"] = check.best;
-    entry["excess"] = check.excess;
-    entry["holds"] = check.holds();
-  }
-  Json& knots = out["calibration"] = Json::array();
-  for (const Settings::Knot& knot : tuning.settings.calibration()) {
-    knots.push_back(Json::array({knot.score(), knot.probability()}));
-  }
-  out["later"] = Describe(tuning.later, views);
-  return out;
-}
-
-// Text that is not UTF-8 is mended rather than refused.
-std::string Dump(const Json& json, int indent) {
-  return json.dump(indent, ' ', false, Json::error_handler_t::replace);
-}
-
-}  // namespace
-
-Json ToJson(Answer answer, bool views) {
-  return std::visit([&](const auto* each) { return Describe(*each, views); },
-                    answer);
-}
-
-std::string AsJson(Answer answer) {
-  return Dump(ToJson(answer, false), 2) + "\n";
-}
-
-std::string AsReportData(Answer answer, const Provenance& provenance) {
-  Json out;
-  out["kind"] = std::holds_alternative<const Sweep*>(answer)    ? "sweep"
-                : std::holds_alternative<const Tuning*>(answer) ? "tune"
-                                                                : "replay";
-  out["command"] = provenance.command;
-  out["notes"] = provenance.notes;
-  out["warnings"] = provenance.warnings;
-  out["result"] = ToJson(answer, true);
-  return Dump(out, -1);
 }
 
 }  // namespace alphapoint

@@ -1,14 +1,11 @@
-// The files that a command writes beside its answer.
+// The file that --schedule writes.
 
-#ifndef ALPHAPOINT_REPLAY_OUTPUT_FILES_H_
-#define ALPHAPOINT_REPLAY_OUTPUT_FILES_H_
-
-#include <string>
+#ifndef ALPHAPOINT_REPLAY_OUTPUT_SCHEDULES_H_
+#define ALPHAPOINT_REPLAY_OUTPUT_SCHEDULES_H_
 
 #include "absl/status/status.h"
 #include "base/output_file.h"
 #include "replay/analysis/comparison.h"
-#include "replay/analysis/tune.h"
 
 namespace alphapoint {
 
@@ -17,9 +14,6 @@ namespace alphapoint {
 absl::Status WriteSchedules(const Workload& workload,
                             const Comparison& comparison, const Sink& sink);
 
-// The tuned configuration in text format, with a comment for each field.
-std::string CommentedSettings(const Tuning& tuning);
-
 }  // namespace alphapoint
 
-#endif  // ALPHAPOINT_REPLAY_OUTPUT_FILES_H_
+#endif  // ALPHAPOINT_REPLAY_OUTPUT_SCHEDULES_H_

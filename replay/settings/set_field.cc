@@ -1,14 +1,16 @@
-#include "replay/sim/set_field.h"
+#include "replay/settings/set_field.h"
 
 #include <cmath>
 #include <utility>
 #include <vector>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
 #include "base/status.h"
+#include "base/text.h"
 
 namespace alphapoint {
 namespace {
@@ -48,19 +50,89 @@ bool ParseCount(absl::string_view text, uint64_t& count) {
   return true;
 }
 
-bool AddClass(absl::string_view text, Settings& settings) {
-  const std::vector<absl::string_view> parts = absl::StrSplit(text, ':');
-  double weight = 0;
-  double target = 0;
-  if (parts.size() < 2 || parts.size() > 3 || !ParseNumber(parts[1], weight) ||
-      (parts.size() == 3 && !ParseNumber(parts[2], target))) {
+std::vector<std::string> PartsOf(absl::string_view text) {
+  std::vector<std::string> parts = absl::StrSplit(text, ':');
+  for (std::string& part : parts) absl::StripAsciiWhitespace(&part);
+  return parts;
+}
+
+// NAME:WEIGHT[:TARGET_MINUTES], which classes and levels share.
+template <typename Entry>
+bool ParseWeighted(const std::vector<std::string>& parts, Entry& entry) {
+  double number = 0;
+  if (parts.size() < 2 || parts.size() > 3 || !ParseNumber(parts[1], number)) {
     return false;
   }
-  Settings::UrgencyClass* added = settings.add_classes();
-  added->set_name(std::string(absl::StripAsciiWhitespace(parts[0])));
-  added->set_weight(weight);
-  if (parts.size() == 3) added->set_target_minutes(target);
+  entry.set_name(parts[0]);
+  entry.set_weight(number);
+  if (parts.size() == 2) return true;
+  if (!ParseNumber(parts[2], number)) return false;
+  entry.set_target_minutes(number);
   return true;
+}
+
+bool ParseLevel(std::vector<std::string> parts, Settings::Level& level) {
+  if (parts.size() == 4) {
+    double share = 0;
+    if (!ParseNumber(parts[3], share)) return false;
+    level.set_share(share);
+    parts.resize(parts[2].empty() ? 2 : 3);
+  }
+  return ParseWeighted(parts, level);
+}
+
+// Returns what was expected, or nullptr.
+const char* AddEntry(const std::string& field, absl::string_view text,
+                     Settings& settings) {
+  const std::vector<std::string> parts = PartsOf(text);
+  if (field == "classes") {
+    return ParseWeighted(parts, *settings.add_classes())
+               ? nullptr
+               : "NAME:WEIGHT[:TARGET_MINUTES]";
+  }
+  if (field == "levels") {
+    return ParseLevel(parts, *settings.add_levels())
+               ? nullptr
+               : "NAME:WEIGHT[:TARGET_MINUTES]";
+  }
+  if (field != "devices") return "no value outside a configuration file";
+  if (parts.size() > 2 || parts[0].empty() || parts.back().empty())
+    return "NAME[:CLASS]";
+  Settings::Device& device = *settings.add_devices();
+  device.set_name(parts[0]);
+  if (parts.size() == 2) device.set_class_name(parts[1]);
+  return nullptr;
+}
+
+void ForgetRates(Settings::Device& device) {
+  device.clear_prevalence();
+  device.clear_sensitivity();
+  device.clear_specificity();
+  device.clear_calibration();
+}
+
+// Gives each device what `before` said of it. A device that now aims at another
+// class loses its rates, and the backgrounds last only while all devices do.
+void KeepDevices(const Settings& before, Settings& settings) {
+  int unchanged = 0;
+  for (Settings::Device& device : *settings.mutable_devices()) {
+    for (Settings::Device old : before.devices()) {
+      if (!absl::EqualsIgnoreCase(old.name(), device.name())) continue;
+      if (!device.has_class_name() ||
+          absl::EqualsIgnoreCase(old.class_name(), device.class_name())) {
+        ++unchanged;
+      } else {
+        old.set_class_name(device.class_name());
+        ForgetRates(old);
+      }
+      device = old;
+      break;
+    }
+  }
+  if (unchanged != before.devices_size() ||
+      unchanged != settings.devices_size()) {
+    settings.clear_backgrounds();
+  }
 }
 
 // Returns what was expected, or nullptr.
@@ -94,8 +166,7 @@ const char* Store(const Field* field, absl::string_view text,
           : reflection->SetString(&settings, field, std::string(text));
       return nullptr;
     default:
-      return AddClass(text, settings) ? nullptr
-                                      : "NAME:WEIGHT[:TARGET_MINUTES]";
+      return AddEntry(field->name(), text, settings);
   }
 }
 
@@ -114,15 +185,17 @@ absl::Status SetField(const std::string& name, const std::string& text,
                       Settings& settings) {
   const Field* field = Find(name);
   const auto* reflection = Settings::GetReflection();
+  const Settings before = settings;
   reflection->ClearField(&settings, field);
   std::vector<absl::string_view> items = {text};
   if (field->is_repeated() && name != "join") items = absl::StrSplit(text, ',');
   for (absl::string_view item : items) {
     if (const char* expected = Store(field, item, settings)) {
-      return UsageError(absl::StrCat("--", name, " takes ", expected,
-                                     ", not \"", item, "\""));
+      return UsageError(absl::StrCat("--", name, " takes ", expected, ", not ",
+                                     Quoted(std::string(item))));
     }
   }
+  if (name == "devices") KeepDevices(before, settings);
   for (const auto& [set, cleared] : kContradictions) {
     if (name == set) reflection->ClearField(&settings, Find(cleared));
   }

@@ -1,7 +1,7 @@
 // A comparison in plain words, claiming no more than its intervals support.
 
-#ifndef ALPHAPOINT_REPLAY_ANALYSIS_FINDING_H_
-#define ALPHAPOINT_REPLAY_ANALYSIS_FINDING_H_
+#ifndef ALPHAPOINT_REPLAY_ANALYSIS_CONCLUSION_H_
+#define ALPHAPOINT_REPLAY_ANALYSIS_CONCLUSION_H_
 
 #include <optional>
 #include <string>
@@ -24,4 +24,4 @@ Conclusion Conclude(const Comparison& comparison);
 
 }  // namespace alphapoint
 
-#endif  // ALPHAPOINT_REPLAY_ANALYSIS_FINDING_H_
+#endif  // ALPHAPOINT_REPLAY_ANALYSIS_CONCLUSION_H_
