@@ -19,7 +19,11 @@ namespace alphapoint {
 namespace {
 
 constexpr size_t kMaxSettingsBytes = 1 << 20;
-constexpr uint32_t kSettingsVersion = 1;
+constexpr uint32_t kSettingsVersion = 2;
+
+// The numbers of the fields that version 1 has, from the first to the last.
+constexpr std::pair<int, int> kVersion1Fields[] = {
+    {1, 17}, {20, 23}, {30, 40}, {50, 64}};
 
 struct FirstError : google::protobuf::io::ErrorCollector {
   void AddError(int line, int column, const std::string& message) override {
@@ -111,6 +115,19 @@ absl::StatusOr<Settings> ReadSettings(const std::string& path) {
     return absl::NotFoundError(absl::StrCat(path, ": ", std::strerror(errno)));
   }
   return ParseSettings(text, path);
+}
+
+uint32_t VersionNeeded(const Settings& settings) {
+  std::vector<const google::protobuf::FieldDescriptor*> fields;
+  Settings::GetReflection()->ListFields(settings, &fields);
+  const auto in_version_1 = [](const auto* field) {
+    return std::ranges::any_of(kVersion1Fields, [&](const auto& range) {
+      return field->number() >= range.first && field->number() <= range.second;
+    });
+  };
+  const bool old = std::ranges::all_of(fields, in_version_1) &&
+                   settings.join_size() <= 1 && settings.roster() != "turns";
+  return old ? 1 : kSettingsVersion;
 }
 
 std::vector<Settings::UrgencyClass> ClassesOf(const Settings& settings) {

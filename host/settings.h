@@ -18,6 +18,9 @@ absl::StatusOr<Settings> ParseSettings(const std::string& text,
                                        const std::string& name);
 absl::StatusOr<Settings> ReadSettings(const std::string& path);
 
+// The earliest version of the file format that can hold `settings`.
+uint32_t VersionNeeded(const Settings& settings);
+
 // The settings' classes, or urgent and routine, by falling weight.
 std::vector<Settings::UrgencyClass> ClassesOf(const Settings& settings);
 
