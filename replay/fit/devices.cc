@@ -280,12 +280,17 @@ void FitDevices(const Log& log, size_t rows, const Model& given, bool afresh,
     }
   }
   std::vector<bool> free;
+  const LogPredictor predictor(given, log);
   for (const Device& device : given.devices()) {
-    free.push_back(!device.left_out &&
-                   (!device.fitted || (afresh && !device.calibration.empty())));
-    // Fitted backgrounds show a model that is whole, even if a device never
-    // spoke in the log that it was fitted on.
-    stale |= afresh && free.back();
+    const size_t d = free.size();
+    const bool open = !device.fitted || (afresh && !device.calibration.empty());
+    size_t row = 0;  // The first that it spoke on.
+    while (row < rows &&
+           predictor.Result(d, row, LogPredictor::kEventually).kind ==
+               Kind::kNone)
+      ++row;
+    free.push_back(open && row < rows);
+    stale |= free.back();
   }
   if (!stale) return;
   DeviceFit(log, rows, given, free).Write(fitted.settings);

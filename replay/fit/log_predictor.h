@@ -33,7 +33,10 @@ class LogPredictor {
     if (!log_.score.empty()) return OfScore(log_.score[row]);
     if (!log_.predicted.empty()) {
       const uint8_t named = log_.predicted[row];
-      return named == kNoClass ? Prediction{} : model_.PredictFromClass(named);
+      if (named == kNoClass) return {};
+      // "Not flagged" among many classes counts as naming the last.
+      return model_.PredictFromClass(
+          std::min<uint32_t>(named, model_.classes().size() - 1));
     }
     return log_.class_scores.empty() ? Prediction{} : FromClassScores(row);
   }

@@ -19,7 +19,8 @@ struct Confusion {
     const double threshold = model.config().flag_threshold;
     const auto label = [&](size_t i) -> size_t {
       if (!log.predicted.empty()) {
-        return std::min<size_t>(log.predicted[i], kUnscored);
+        if (log.predicted[i] == kNoClass) return kUnscored;
+        return std::min<size_t>(log.predicted[i], model.classes().size() - 1);
       }
       if (!log.score.empty()) {
         return std::isnan(log.score[i]) ? kUnscored : log.score[i] < threshold;
