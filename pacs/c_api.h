@@ -10,7 +10,7 @@
 
 #include <stdint.h>
 
-#define ALPHAPOINT_VERSION "1.0.0"
+#define ALPHAPOINT_VERSION "1.1.0"
 
 #ifdef __cplusplus
 extern "C" {

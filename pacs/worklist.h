@@ -7,12 +7,17 @@
 //
 //   kInvalidArgument     a bad id, name, class or number
 //   kNotFound            no such study
-//   kFailedPrecondition  another reader has the case, or it is finished
+//   kFailedPrecondition  another reader has the case, or it is finished; a name
+//                        fits several cases; the process has forked
 //   kResourceExhausted   from Admit: no room yet, but the study is kept
 //   kUnavailable         the disk or an overflow is full; try again later
 //   kDataLoss            damage on disk; the message says how to recover
 //
 // After any error but kResourceExhausted, the request has had no effect.
+//
+// A parameter called `id` takes a case's id. One called `name` also takes its
+// label, reference or UID, though an id always wins. `by` says who asks, for
+// the case's history.
 
 #ifndef ALPHAPOINT_PACS_WORKLIST_H_
 #define ALPHAPOINT_PACS_WORKLIST_H_
@@ -31,13 +36,22 @@
 #include "runtime/events.h"
 #include "runtime/types.h"
 
+// Marks a struct that has grown since 1.0. The mark changes the link names of
+// the methods that pass it, and the library keeps the old names for binaries
+// that have the old layout.
+#define ALPHAPOINT_GROWN_IN_1_1 [[gnu::abi_tag("v1_1")]]
+
 namespace alphapoint {
+
+namespace pacs {
+class Hosting;
+}
 
 // Ids and readers' names are 1 to this many bytes of UTF-8, with no control
 // character. Other text is cut and cleaned to fit the same rule.
 inline constexpr size_t kMaxWorklistText = 256;
 
-struct WorklistOptions {
+struct ALPHAPOINT_GROWN_IN_1_1 WorklistOptions {
   // Made if it is missing. One worklist uses it at a time.
   std::string directory;
   // A configuration file, as `alphapoint tune` writes. Empty takes defaults.
@@ -58,28 +72,51 @@ struct WorklistOptions {
   // are the system's clock and standard error.
   std::function<Micros()> clock;
   std::function<void(const std::string&)> warn;
+
+  // A case that waits for longer than this, and than its level's target, raises
+  // an alarm.
+  Micros long_wait = Micros::Minutes(8 * 60);
+  // A result or a STAT order raises an alarm when it has matched no study for
+  // this long. A flagged result does so at once.
+  Micros unmatched_after = Micros::Minutes(5);
 };
 
-struct Study {
+struct ALPHAPOINT_GROWN_IN_1_1 Study {
   std::string id;
   // Looks up the expected read time in the configuration.
   std::string procedure;
-  // For the host: what to show, and where the images are. No patient's name.
+  // For the host: what to show, such as the accession number, and where the
+  // images are. Give no patient's name.
   std::string label;
   std::string reference;
   bool stat = false;
   Micros expected_read;  // 0 takes the configuration's.
   Micros arrived;        // For a study that is offered late. 0 is now.
+  std::string level;     // One of levels(). Empty is the lowest.
+  std::string section;   // Empty lets any reader have it.
+  std::string uid;       // The study's DICOM UID, where that is not its id.
+  // Up to 8 words for the host to show beside the case, such as "prior".
+  std::vector<std::string> marks;
+};
+
+// What an order says of a case. A field that is not set stays as it was.
+struct OrderChange {
+  std::optional<bool> stat;
+  std::optional<std::string> level;
+  std::optional<std::string> section;
 };
 
 enum class StudyState : uint8_t {
-  kUnknown,   // Never seen, or cancelled.
-  kExpected,  // Only its score has come.
+  kUnknown,   // Never seen.
+  kExpected,  // Only a result or an order for it has come.
   kRefused,   // It joins the list when there is room.
   kWaiting,
   kInHand,
   kSetAside,
-  kFinished,
+  kFinished,  // Read here, or closed.
+  // Describe, Cancel and Reopen tell these two from kUnknown. Find does not.
+  kCancelled,
+  kKeptOut,  // A rule of the host kept it off the list.
 };
 
 // What a reader should read, and why.
@@ -92,21 +129,67 @@ struct Advice {
   friend bool operator==(const Advice&, const Advice&) = default;
 };
 
-struct ListedStudy {
+// The latest answer of one AI device.
+struct DeviceResult {
+  std::string device;  // Empty where the caller named none.
+  std::optional<double> score;
+  bool flagged = false;
+  Micros time;
+};
+
+struct ALPHAPOINT_GROWN_IN_1_1 ListedStudy {
   Study study;
   StudyState state = StudyState::kUnknown;
   // The chance that it is urgent, before any look. None while refused.
   std::optional<double> probability;
+  // The highest of its results' scores, and whether any of them is a flag.
   std::optional<double> score;
   std::optional<bool> flagged;
-  // Of a case that is in hand or set aside.
+  // Of a case that is in hand, set aside or finished.
   std::string reader;
-  std::string finding;  // The class that the last look named.
+  std::string finding;  // The class that the last look, or the finish, named.
   std::string reason;   // Why it was last taken up.
   Micros worked;
+
+  std::vector<DeviceResult> results;
+  // Whether `probability` rests on rates or a calibration that the site gave.
+  // If not, it only orders the list, and should not be shown as a chance.
+  bool calibrated = false;
+  // What a minute of its turnaround is expected to cost, with its level as the
+  // floor. It does not change with age. 0 while it is not on the list.
+  double weight = 0;
+  bool late = false;         // It has waited past its level's target.
+  std::string plain_reason;  // `reason`, in a radiologist's words.
+
+  // Of a case that is finished, cancelled or kept out.
+  bool closed = false;  // It was reported elsewhere.
+  Micros ended;
+  std::string ended_by;
+  std::string why_ended;
 };
 
-struct Listing {
+// Something that the list cannot put right by itself. docs/alarms.md has the
+// kinds.
+struct Alarm {
+  std::string kind;
+  std::string text;
+  // What it is about, such as a case's id or a section. May be empty.
+  std::string subject;
+  // It tells of something that happened, so it stays until Dismiss.
+  bool dismissible = false;
+
+  friend bool operator==(const Alarm&, const Alarm&) = default;
+};
+
+// One line of a case's history.
+struct CaseEvent {
+  Micros time;
+  std::string what;  // One word, such as "finish". The guide lists them.
+  std::string by;    // Empty where the caller gave no name.
+  std::string detail;
+};
+
+struct ALPHAPOINT_GROWN_IN_1_1 Listing {
   Micros now;
   // Cases in hand or set aside; then the waiting ones, in the order they would
   // be opened; then the refused ones, in the order they will be admitted.
@@ -120,6 +203,14 @@ struct Listing {
   uint32_t refused = 0;
   uint64_t refusals = 0;  // Since the worklist was opened.
   Micros oldest_wait;     // Of the studies that nobody has in hand.
+
+  std::vector<Alarm> alarms;
+  std::string plain_next_reason;  // `next.reason`, in a radiologist's words.
+  std::vector<std::string> sections;  // Those of the list's cases and readers.
+  std::vector<std::string> reader_sections;  // The reader's. Empty is all.
+  // The last 10 cases to be finished, closed or cancelled, newest first. For a
+  // reader, the last 10 that they ended.
+  std::vector<ListedStudy> recent;
 };
 
 class Worklist {
@@ -135,16 +226,41 @@ class Worklist {
   // Studies.
 
   // Puts a study on the list. For one that is there it can only add STAT and
-  // change the reference; one that is finished stays so.
+  // change the reference. One that is finished stays so, and one that was
+  // cancelled starts afresh. What an Order said outranks the study's own level
+  // and section, and a STAT that an Order withdrew does not come back.
   absl::StatusOr<StudyState> Admit(const Study& study);
 
-  // The classifier's answer, from 0 to 1 or as a flag. The last one counts. It
-  // may come before its study; after the finish it is ignored.
-  absl::StatusOr<StudyState> Score(std::string_view id, double score);
-  absl::StatusOr<StudyState> Flag(std::string_view id, bool flagged);
+  // An AI device's answer, from 0 to 1 or as a flag. Each device's last one
+  // counts. It may come before its study. After the finish it changes nothing,
+  // but a flag on a case that was not found urgent raises an alarm.
+  absl::StatusOr<StudyState> Score(std::string_view name, double score);
+  absl::StatusOr<StudyState> Flag(std::string_view name, bool flagged);
+  absl::StatusOr<StudyState> Score(std::string_view name, double score,
+                                   std::string_view device);
+  absl::StatusOr<StudyState> Flag(std::string_view name, bool flagged,
+                                  std::string_view device);
 
-  // Forgets a study, unless it is finished. It may be admitted again.
+  // Sets or withdraws STAT, or changes the level or the section. It may come
+  // before its study.
+  absl::StatusOr<StudyState> Order(std::string_view name,
+                                   const OrderChange& change,
+                                   std::string_view by = {});
+
+  // Finishes a case that was reported elsewhere, whoever holds it. `reader` and
+  // `finding` may be empty. A case that is finished stays as it was.
+  absl::Status Close(std::string_view name, std::string_view reader = {},
+                     std::string_view finding = {}, std::string_view by = {});
+
+  // Takes a study off the list, unless it is finished or unknown.
   absl::Status Cancel(std::string_view id);
+  // The same, but a finished or an unknown study is an error.
+  absl::StatusOr<StudyState> Cancel(std::string_view name, std::string_view by);
+
+  // Undoes a finish, a close or a cancel, or admits a study that was kept out.
+  // The case waits again, with its age and results, even on a full list.
+  absl::StatusOr<StudyState> Reopen(std::string_view name,
+                                    std::string_view by = {});
 
   // Readers. A `finding` is one of classes().
 
@@ -154,6 +270,9 @@ class Worklist {
 
   // The reader's own choice: any case that is not in another reader's hand.
   absl::StatusOr<Advice> Take(std::string_view reader, std::string_view id);
+
+  // Take, even from another reader's hand. The read then starts over.
+  absl::StatusOr<Advice> TakeOver(std::string_view reader, std::string_view id);
 
   // The reader has seen enough to say how urgent the case is, and goes on or
   // switches. A case that was not in hand is taken first.
@@ -169,9 +288,32 @@ class Worklist {
   absl::Status PutBack(std::string_view reader, std::string_view id);
   absl::Status Leave(std::string_view reader);
 
+  // The sections whose cases Next gives this reader, from now on and across
+  // restarts. None means all.
+  absl::Status SetSections(std::string_view reader,
+                           const std::vector<std::string>& sections);
+
+  // Operation.
+
+  // Releases the cases of absent readers, and logs the alarms that have come or
+  // gone. Other calls do so too; call it every few seconds for the quiet times.
+  absl::Status Tick();
+
+  // Clears an alarm that is `dismissible`. One that is not raised is no error.
+  absl::Status Dismiss(std::string_view kind, std::string_view subject,
+                       std::string_view by = {});
+
+  // Copies the list to a folder that is new or empty, while other calls go on.
+  // To restore, open the copy.
+  absl::Status Backup(const std::string& directory) const;
+
   // Questions.
 
   absl::StatusOr<StudyState> Find(std::string_view id) const;
+
+  // A case in any state, and what has happened to it, oldest first.
+  absl::StatusOr<ListedStudy> Describe(std::string_view name) const;
+  absl::StatusOr<std::vector<CaseEvent>> History(std::string_view name) const;
 
   // `limit` bounds the waiting studies listed, and the refused ones.
   absl::StatusOr<Listing> List(std::string_view reader = {},
@@ -183,9 +325,13 @@ class Worklist {
 
   // The most urgent first; "urgent" and "routine" unless configured.
   const std::vector<std::string>& classes() const;
+  // As configured: the highest level first, each by its first spelling.
+  const std::vector<std::string>& levels() const;
+  const std::vector<std::string>& devices() const;
   const char* policy() const;
 
  private:
+  friend class pacs::Hosting;
   class Impl;
   explicit Worklist(std::unique_ptr<Impl> impl);
 
