@@ -53,6 +53,12 @@ class Input {
   absl::Status status_;
 };
 
+// A stream, and what errors call it.
+struct NamedInput {
+  std::string name;
+  Input input;
+};
+
 }  // namespace alphapoint
 
 #endif  // ALPHAPOINT_BASE_INPUT_H_

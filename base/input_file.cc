@@ -48,6 +48,11 @@ class Gunzip {
       AP_ASSIGN_OR_RETURN(const std::string_view bytes, packed_.Peek(1));
       if (between_members_) {
         if (bytes.empty()) return 0;
+        // Tapes and block devices pad a file with zeros, which gzip accepts.
+        if (bytes[0] == 0) {
+          packed_.Skip(std::min(bytes.find_first_not_of('\0'), bytes.size()));
+          continue;
+        }
         inflateReset(&stream_);
       }
       stream_.next_in =

@@ -7,7 +7,9 @@
 #include <atomic>
 #include <cerrno>
 #include <climits>
+#include <csignal>
 #include <cstdio>
+#include <cstring>
 #include <system_error>
 #include <utility>
 
@@ -48,7 +50,54 @@ std::string FollowLinks(std::string path) {
   return path;
 }
 
+// The names of temporary files, where a signal handler can read them without a
+// lock or the heap. Past this many at once, a file is not removed on a signal.
+struct Temporary {
+  enum State { kFree, kClaimed, kNamed };
+  std::atomic<State> state = kFree;
+  char name[PATH_MAX] = {};
+};
+Temporary temporaries[16];
+
+// Returns the place that it took in `temporaries`, or -1.
+int Remember(const std::string& name) {
+  for (Temporary& each : temporaries) {
+    Temporary::State free = Temporary::kFree;
+    if (name.size() >= sizeof(each.name) ||
+        !each.state.compare_exchange_strong(free, Temporary::kClaimed)) {
+      continue;
+    }
+    std::memcpy(each.name, name.c_str(), name.size() + 1);
+    each.state = Temporary::kNamed;
+    return &each - temporaries;
+  }
+  return -1;
+}
+
+void Forget(int place) {
+  if (place >= 0) temporaries[place].state = Temporary::kFree;
+}
+
+void RemoveTemporariesAndEnd(int number) {
+  for (const Temporary& each : temporaries) {
+    if (each.state == Temporary::kNamed) unlink(each.name);
+  }
+  std::signal(number, SIG_DFL);
+  std::raise(number);
+}
+
 }  // namespace
+
+void RemoveTemporariesOnSignals() {
+  for (const int number : {SIGTERM, SIGINT, SIGHUP, SIGPIPE}) {
+    struct sigaction action = {};
+    sigaction(number, nullptr, &action);
+    if (action.sa_handler == SIG_IGN) continue;
+    action = {};
+    action.sa_handler = RemoveTemporariesAndEnd;
+    sigaction(number, &action, nullptr);
+  }
+}
 
 OutputFile::OutputFile(std::string path)
     : path_(std::move(path)), target_(FollowLinks(path_)) {}
@@ -57,12 +106,14 @@ OutputFile::OutputFile(OutputFile&& other) noexcept
     : path_(std::move(other.path_)),
       target_(std::move(other.target_)),
       temporary_(std::exchange(other.temporary_, "")),
+      remembered_(std::exchange(other.remembered_, -1)),
       descriptor_(std::exchange(other.descriptor_, -1)),
       status_(std::move(other.status_)) {}
 
 OutputFile::~OutputFile() {
   if (descriptor_ >= 0) close(descriptor_);
   if (!temporary_.empty()) unlink(temporary_.c_str());
+  Forget(remembered_);
 }
 
 absl::StatusOr<OutputFile> OutputFile::Create(const std::string& path) {
@@ -83,6 +134,8 @@ absl::StatusOr<OutputFile> OutputFile::Create(const std::string& path) {
     do {
       name = absl::StrCat(FolderOf(file.target_), ".alphapoint-", getpid(), "-",
                           serial++, ".tmp");
+      // Before the file exists, so that no signal can come in between.
+      Forget(std::exchange(file.remembered_, Remember(name)));
       file.descriptor_ =
           open(name.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
     } while (file.descriptor_ < 0 && errno == EEXIST);

@@ -44,9 +44,16 @@ class OutputFile {
   std::string path_;       // As the user gave it.
   std::string target_;     // With links followed.
   std::string temporary_;  // Empty where writing directly.
+  int remembered_ = -1;    // Its place among the names that signals remove.
   int descriptor_ = -1;
   absl::Status status_;
 };
+
+// From now on SIGTERM, SIGINT, SIGHUP and SIGPIPE remove the files that have
+// not been committed, and then end the process as they would have. A signal
+// that is being ignored, as under nohup, stays ignored. It is for a program's
+// main().
+void RemoveTemporariesOnSignals();
 
 absl::Status WriteFile(const std::string& path, std::string_view bytes);
 

@@ -1,5 +1,7 @@
 #include "trace/import_options.h"
 
+#include <cmath>
+
 #include "base/status.h"
 #include "base/text.h"
 #include "trace/cells/time_zone.h"
@@ -23,6 +25,28 @@ absl::StatusOr<ImportOptions> CheckOptions(ImportOptions options) {
   if (!options.class_names.empty()) {
     const std::string fault = ClassNamesFault(options.class_names);
     if (!fault.empty()) return UsageError("--classes: " + fault);
+  }
+  std::string& blank = options.blank_urgent = Lower(options.blank_urgent);
+  if (blank == "routine" || blank == "false") blank = "no";
+  if (!blank.empty() && blank != "no" && blank != "unknown") {
+    return UsageError("--blank_urgent is no or unknown, not " + Quoted(blank));
+  }
+  const auto bad_scale = [](std::optional<double> scale) {
+    return scale && !(*scale > 0 && std::isfinite(*scale));
+  };
+  std::vector<std::string> devices;
+  bool any_bad_scale = bad_scale(options.score_scale);
+  for (const DeviceOptions& device : options.devices) {
+    devices.push_back(device.name);
+    any_bad_scale |= bad_scale(device.score_scale);
+  }
+  if (any_bad_scale) {
+    return UsageError(
+        "--score_scale is the highest possible score, such as 100, and must be "
+        "above 0");
+  }
+  if (const std::string fault = DeviceNamesFault(devices); !fault.empty()) {
+    return UsageError("--devices: " + fault);
   }
   return options;
 }

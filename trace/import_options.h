@@ -5,6 +5,8 @@
 
 #include <cstdint>
 #include <functional>
+#include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -12,6 +14,18 @@
 #include "trace/log.h"
 
 namespace alphapoint {
+
+class Settings;
+namespace hl7 {
+struct Census;
+}
+
+// How to read the results of one of several AI devices.
+struct DeviceOptions {
+  std::string name;
+  bool alerts_only = false;  // Its silence is a "no".
+  std::optional<double> score_scale;
+};
 
 struct ImportOptions {
   // Each is the flag of its name, as typed; empty if not given.
@@ -24,7 +38,17 @@ struct ImportOptions {
   std::string time_format;
   std::string encoding;
   std::string decimal_mark;
-  std::string join;  // The path of a second CSV file, with the AI's results.
+  std::string sheet;
+  std::string where;
+  std::string since;
+  std::string until;
+  std::string events;
+  std::string group_by;
+  std::string blank_urgent;
+  std::optional<double> score_scale;
+  std::string join;                // One more of `joins`.
+  std::vector<std::string> joins;  // The files with the AI's results.
+  std::vector<DeviceOptions> devices;
 
   bool skip_bad_rows = false;
   // Every case arrives at 0. Other times of day are dropped.
@@ -33,10 +57,16 @@ struct ImportOptions {
   bool recover = false;
   // Arrivals and read times may be absent, and are then 0.
   bool scores_only = false;
+  // The caller describes the log, so every flag that may suit it is proposed.
+  bool advise = false;
+  // The caller has a typical read time, so the log need not give any.
+  bool reads_optional = false;
   // The most urgent first. Empty: a trace's own, or urgent and routine.
   std::vector<std::string> class_names;
   // Told how many bytes of the file are read. `total` is 0 for a pipe.
   std::function<void(uint64_t done, uint64_t total)> progress;
+  // All the settings, for the reader of HL7. Null stands for the defaults.
+  std::shared_ptr<const Settings> settings;
 };
 
 // The same options, each in one spelling, or a usage error for one that is
@@ -51,6 +81,10 @@ struct LoadedLog {
   bool has_reads = true;
   std::vector<std::string> notes;     // What was assumed.
   std::vector<std::string> warnings;  // What is suspect.
+  // The flags that the notes and warnings propose, quoted for a shell.
+  std::vector<std::string> proposals;
+  // What a file of HL7 messages held. Null for any other log.
+  std::shared_ptr<const hl7::Census> hl7;
 };
 
 }  // namespace alphapoint

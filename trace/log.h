@@ -26,6 +26,13 @@ inline constexpr double kNoNumber = std::numeric_limits<double>::quiet_NaN();
 inline constexpr int64_t kNoTime = std::numeric_limits<int64_t>::min();
 inline constexpr uint8_t kNoClass = 255;
 
+// In `Log::predicted`, with more than two classes: a yes-or-no classifier said
+// no, which names no class. With two classes its no is class 1.
+inline constexpr uint8_t kNotFlagged = 254;
+
+inline constexpr size_t kMaxLogClasses = 8;
+inline constexpr size_t kMaxLogDevices = 16;
+
 // A string for each row, stored end to end.
 struct TextColumn {
   std::string bytes;
@@ -46,6 +53,8 @@ struct TextColumn {
 struct NameColumn {
   std::vector<std::string> names;
   std::vector<uint32_t> index;
+  // Where the first few names were first seen in a file, for PlaceOfName().
+  std::vector<std::string> origins;
 
   bool empty() const { return index.empty(); }
   const std::string& operator[](size_t row) const { return names[index[row]]; }
@@ -61,7 +70,7 @@ struct DeviceColumns {
 
 // Columns in the file's row order. `arrival` has an entry for every case; each
 // other column has either that many or none. Times and durations are
-// microseconds.
+// microseconds. A new column also needs an entry in the table in columns.cc.
 struct Log {
   // The most urgent first.
   std::vector<std::string> class_names = {"urgent", "routine"};

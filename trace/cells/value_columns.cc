@@ -292,9 +292,7 @@ TextColumn TakeTexts(Table& table, Cells* cells) {
   for (size_t row = 0; row < table.size(); ++row) {
     guarded |= Unguard(text[row]).size() != text[row].size();
     if (!ascii && !IsUtf8(text[row])) {
-      table.Reject(row, cells,
-                   "is not text in the file's encoding; give the right one, as "
-                   "in --encoding=windows-1252");
+      table.Reject(row, cells, kNotText);
     }
   }
   if (!guarded) return cells->text.Release();

@@ -15,6 +15,11 @@
 
 namespace alphapoint {
 
+// Why a cell that is not UTF-8 after decoding is bad.
+inline constexpr char kNotText[] =
+    "is not text in the file's encoding; give the right one, as in "
+    "--encoding=windows-1252";
+
 // From 0 to 1; NaN for a missing value.
 std::vector<double> ReadChances(Table& table, const Cells* cells);
 

@@ -62,8 +62,8 @@ void MeasureProbabilities(const std::vector<double>& urgent,
       sum.urgent_share += truth;
     }
   }
-  quality.log_loss = loss / quality.scored;
-  quality.brier = squares / quality.scored;
+  quality.log_loss = loss / quality.judged;
+  quality.brier = squares / quality.judged;
   for (int bin = 0; bin < kBins; ++bin) {
     const auto& sum = sums[bin];
     if (sum.cases == 0) continue;
@@ -73,51 +73,91 @@ void MeasureProbabilities(const std::vector<double>& urgent,
   }
 }
 
-}  // namespace
-
-double TopClassScore(const Log& log, size_t row) {
-  if (!log.score.empty()) return log.score[row];
-  if (!log.predicted.empty()) {
-    return log.predicted[row] == kNoClass ? kNoNumber : log.predicted[row] == 0;
-  }
-  if (log.class_scores.empty()) return kNoNumber;
-  const size_t classes = log.class_names.size();
-  const double* scores = &log.class_scores[row * classes];
-  return scores[0] / std::accumulate(scores, scores + classes, 0.0);
+double ScoreOfFlag(uint8_t predicted) {
+  return predicted == kNoClass ? kNoNumber : predicted == 0;
 }
 
-ClassifierQuality MeasureClassifier(const Log& log, double flag_threshold,
-                                    size_t stride) {
-  const bool flags = !log.predicted.empty();
+double DeviceScore(const DeviceColumns& device, size_t row) {
+  return device.score.empty() ? ScoreOfFlag(device.predicted[row])
+                              : device.score[row];
+}
+
+// `flags` says that `score_of` gives only 0 and 1, which are no probabilities.
+template <typename ScoreOf>
+ClassifierQuality Measure(const Log& log, ScoreOf score_of, bool flags,
+                          double flag_threshold, size_t target, size_t stride) {
   const double threshold = flags ? 1 : flag_threshold;
   ClassifierQuality quality;
   std::vector<double> urgent, routine;
+  size_t false_flags = 0;
   for (size_t row = 0; row < log.size(); row += stride) {
-    const bool is_urgent = log.truth[row] == 0;
+    const uint8_t truth = log.truth.empty() ? kNoClass : log.truth[row];
+    const bool is_urgent = truth == target;
     ++quality.cases;
     quality.urgent += is_urgent;
-    const double score = TopClassScore(log, row);
+    const double score = score_of(row);
     if (std::isnan(score)) continue;
-    (is_urgent ? urgent : routine).push_back(score);
+    ++quality.scored;
     quality.flagged += score >= threshold;
+    if (truth == kNoClass) continue;
+    (is_urgent ? urgent : routine).push_back(score);
+    false_flags += score >= threshold && !is_urgent;
     quality.flagged_urgent += score >= threshold && is_urgent;
   }
-  quality.scored = urgent.size() + routine.size();
+  quality.judged = urgent.size() + routine.size();
   quality.scored_urgent = urgent.size();
   if (!urgent.empty()) {
     quality.sensitivity = 1.0 * quality.flagged_urgent / urgent.size();
   }
   if (!routine.empty()) {
-    const size_t false_flags = quality.flagged - quality.flagged_urgent;
     quality.specificity = 1.0 * (routine.size() - false_flags) / routine.size();
   }
-  if (!flags && quality.scored > 0) {
+  if (!flags && quality.judged > 0) {
     MeasureProbabilities(urgent, routine, quality);
   }
   if (!urgent.empty() && !routine.empty()) {
     MeasureRanking(urgent, routine, quality);
   }
   return quality;
+}
+
+}  // namespace
+
+double TopClassScore(const Log& log, size_t row) {
+  if (!log.score.empty()) return log.score[row];
+  if (!log.predicted.empty()) return ScoreOfFlag(log.predicted[row]);
+  if (!log.class_scores.empty()) {
+    const size_t classes = log.class_names.size();
+    const double* scores = &log.class_scores[row * classes];
+    return scores[0] / std::accumulate(scores, scores + classes, 0.0);
+  }
+  double highest = kNoNumber;
+  for (const DeviceColumns& device : log.devices) {
+    highest = std::fmax(highest, DeviceScore(device, row));
+  }
+  return highest;
+}
+
+ClassifierQuality MeasureClassifier(const Log& log, double flag_threshold,
+                                    size_t stride) {
+  const bool flags =
+      !log.predicted.empty() ||
+      (!log.devices.empty() &&
+       std::ranges::all_of(log.devices, [](const DeviceColumns& device) {
+         return device.score.empty();
+       }));
+  return Measure(
+      log, [&](size_t row) { return TopClassScore(log, row); }, flags,
+      flag_threshold, 0, stride);
+}
+
+ClassifierQuality MeasureDevice(const Log& log, size_t device,
+                                double flag_threshold, size_t target,
+                                size_t stride) {
+  const DeviceColumns& results = log.devices[device];
+  return Measure(
+      log, [&](size_t row) { return DeviceScore(results, row); },
+      results.score.empty(), flag_threshold, target, stride);
 }
 
 }  // namespace alphapoint

@@ -12,7 +12,8 @@
 namespace alphapoint {
 
 // "Urgent" is class 0 and "routine" every other. A figure that the log leaves
-// undefined is empty. Figures are over the scored cases.
+// undefined is empty. Rates are over the judged cases: those that have both a
+// score and a known truth.
 struct ClassifierQuality {
   struct RocPoint {
     double threshold;  // Scores from here up are flagged.
@@ -29,6 +30,7 @@ struct ClassifierQuality {
   size_t cases = 0;
   size_t urgent = 0;
   size_t scored = 0;
+  size_t judged = 0;
   size_t scored_urgent = 0;
   size_t flagged = 0;
   size_t flagged_urgent = 0;
@@ -51,8 +53,15 @@ struct ClassifierQuality {
 ClassifierQuality MeasureClassifier(const Log& log, double flag_threshold,
                                     size_t stride = 1);
 
+// The same for one of several devices, whose finding is of the class `target`.
+// Here "urgent" is that class, whichever device could have found the case.
+ClassifierQuality MeasureDevice(const Log& log, size_t device,
+                                double flag_threshold, size_t target = 0,
+                                size_t stride = 1);
+
 // The classifier's chance that a case is of class 0: 1 or 0 for a predicted
-// class, its share of the sum for class scores, NaN if never scored.
+// class, its share of the sum for class scores, NaN if never scored. With
+// several devices it is the highest of their scores and flags.
 double TopClassScore(const Log& log, size_t row);
 
 }  // namespace alphapoint

@@ -7,6 +7,7 @@
 #include "absl/strings/str_cat.h"
 #include "base/status.h"
 #include "base/text.h"
+#include "trace/columns.h"
 
 namespace alphapoint {
 namespace {
@@ -15,91 +16,166 @@ absl::Status Fault(const std::string& message) {
   return absl::FailedPreconditionError(message);
 }
 
-// Checks columns in turn and keeps the first fault.
+// Checks columns in turn, each by its kind, and keeps the first fault.
 class ColumnChecker {
  public:
-  explicit ColumnChecker(size_t cases) : cases_(cases) {}
+  explicit ColumnChecker(const Log& log) : log_(log) {}
 
-  template <typename T, typename Test>
-  void Check(const char* name, const std::vector<T>& column, Test valid,
-             const char* rule, size_t width = 1) {
-    if (!status_.ok() || column.empty()) return;
-    if (column.size() != cases_ * width) {
-      status_ = Fault(absl::StrCat(name, " has ", column.size(),
-                                   " entries, not ", cases_ * width));
+  void Check(const LogColumn& column, const std::vector<int64_t>& times) {
+    const auto in_range = [](int64_t t) {
+      return t >= -kMaxLogTime && t <= kMaxLogTime;
+    };
+    if (&times == &log_.read) {
+      int64_t work = 0;
+      Require(
+          "the read time", times,
+          [&](int64_t t) {
+            return t == kNoTime ||
+                   (t >= 0 && t <= kMaxLogWork && (work += t) <= kMaxLogWork);
+          },
+          "be 0 or more, with all reads together under 9,000 years");
+    } else if (column.spec.kind == ColumnKind::kDuration) {
+      Require(
+          column.Name(log_), times,
+          [&](int64_t t) { return t == kNoTime || (t >= 0 && in_range(t)); },
+          "be from 0 to 9,000 years");
+    } else {
+      const bool optional = &times != &log_.arrival;
+      Require(
+          column.Name(log_), times,
+          [&](int64_t t) { return in_range(t) || (optional && t == kNoTime); },
+          "lie within 9,000 years of 0");
+    }
+  }
+
+  void Check(const LogColumn& column, const std::vector<double>& chances) {
+    if (column.spec.kind == ColumnKind::kInnerChance) {
+      Require(
+          column.Name(log_), chances,
+          [](double p) { return !(p <= 0 || p >= 1); }, "lie between 0 and 1");
       return;
     }
-    const auto bad = std::find_if_not(column.begin(), column.end(), valid);
-    if (bad == column.end()) return;
-    status_ =
-        Fault(absl::StrCat("case ", (bad - column.begin()) / width + 1, ": ",
-                           name, " is ", +*bad, " but must ", rule));
+    const bool wide = column.spec.kind == ColumnKind::kClassChances;
+    Require(
+        column.Name(log_), chances, [](double p) { return !(p < 0 || p > 1); },
+        "be from 0 to 1", wide ? log_.class_names.size() : 1);
+  }
+
+  void Check(const LogColumn& column, const std::vector<uint8_t>& values) {
+    if (column.spec.kind == ColumnKind::kYesNo) {
+      Require(
+          column.Name(log_), values, [](uint8_t v) { return v <= 1; },
+          "be 0 or 1");
+      return;
+    }
+    const size_t classes = column.device < 0 ? log_.class_names.size() : 2;
+    const bool predicted = &values == &log_.predicted;
+    const uint8_t other = predicted && classes > 2 ? kNotFlagged : kNoClass;
+    Require(
+        &values == &log_.truth ? "the true class"
+        : predicted            ? "the predicted class"
+                               : column.Name(log_),
+        values,
+        [=](uint8_t k) { return k < classes || k == kNoClass || k == other; },
+        "be the index of a class, from 0");
+  }
+
+  void Check(const LogColumn& column, const std::vector<uint32_t>& counts) {
+    Require(
+        column.Name(log_), counts, [](uint32_t) { return true; }, "");
+  }
+
+  void Check(const LogColumn& column, const TextColumn& texts) {
+    uint64_t last = 0;
+    Require(
+        "the end of " + column.Name(log_), texts.ends,
+        [&](uint64_t end) {
+          return std::exchange(last, end) <= end && end <= texts.bytes.size();
+        },
+        "lie within the text");
+  }
+
+  void Check(const LogColumn& column, const NameColumn& names) {
+    Require(
+        column.Name(log_), names.index,
+        [&](uint32_t i) { return i < names.names.size(); }, "index a name");
   }
 
   const absl::Status& status() const { return status_; }
 
  private:
-  size_t cases_;
+  template <typename T, typename Test>
+  void Require(const std::string& name, const std::vector<T>& values,
+               Test valid, const char* rule, size_t width = 1) {
+    if (!status_.ok() || values.empty()) return;
+    if (values.size() != log_.size() * width) {
+      status_ = Fault(absl::StrCat(name, " has ", values.size(),
+                                   " entries, not ", log_.size() * width));
+      return;
+    }
+    const auto bad = std::find_if_not(values.begin(), values.end(), valid);
+    if (bad == values.end()) return;
+    status_ =
+        Fault(absl::StrCat("case ", (bad - values.begin()) / width + 1, ": ",
+                           name, " is ", +*bad, " but must ", rule));
+  }
+
+  const Log& log_;
   absl::Status status_;
 };
 
-absl::Status CheckColumns(const Log& log) {
-  constexpr char kTime[] = "lie within 9,000 years of 0";
-  constexpr char kLength[] = "be from 0 to 9,000 years";
-  constexpr char kChance[] = "be from 0 to 1";
-  constexpr char kClass[] = "be the index of a class, from 0";
-  const size_t classes = log.class_names.size();
-  const auto time = [](int64_t t) {
-    return t >= -kMaxLogTime && t <= kMaxLogTime;
-  };
-  const auto chance = [](double p) { return !(p < 0 || p > 1); };
-  int64_t work = 0;
-  uint64_t id_end = 0;
-
-  ColumnChecker c(log.size());
-  c.Check("arrival", log.arrival, time, kTime);
-  c.Check(
-      "the read time", log.read,
-      [&](int64_t t) {
-        return t >= 0 && t <= kMaxLogWork && (work += t) <= kMaxLogWork;
-      },
-      "be 0 or more, with all reads together under 9,000 years");
-  c.Check(
-      "the true class", log.truth, [=](uint8_t k) { return k < classes; },
-      kClass);
-  c.Check("score", log.score, chance, kChance);
-  c.Check(
-      "the predicted class", log.predicted,
-      [=](uint8_t k) { return k < classes || k == kNoClass; }, kClass);
-  c.Check("class_scores", log.class_scores, chance, kChance, classes);
-  c.Check(
-      "the end of the id", log.id.ends,
-      [&](uint64_t end) {
-        return std::exchange(id_end, end) <= end && end <= log.id.bytes.size();
-      },
-      "lie within the ids");
-  c.Check(
-      "stat", log.stat, [](uint8_t stat) { return stat <= 1; }, "be 0 or 1");
-  c.Check(
-      "scored_at", log.scored_at,
-      [&](int64_t t) { return t == kNoTime || time(t); }, kTime);
-  c.Check(
-      "the expected time", log.expected,
-      [&](int64_t t) { return t == kNoTime || (t >= 0 && time(t)); }, kLength);
-  c.Check(
-      "alpha", log.alpha, [](double a) { return !(a <= 0 || a >= 1); },
-      "lie between 0 and 1");
-  c.Check("posterior", log.posterior, chance, kChance);
-  c.Check("read_start", log.read_start, time, kTime);
-  c.Check("read_end", log.read_end, time, kTime);
-  c.Check(
-      "set_asides", log.set_asides, [](uint32_t) { return true; }, "");
-  for (const NameColumn* column : {&log.procedure, &log.reader}) {
-    c.Check(
-        column == &log.reader ? "reader" : "procedure", column->index,
-        [=](uint32_t i) { return i < column->names.size(); }, "index a name");
+absl::Status CheckAnswers(const Log& log) {
+  if (!log.score.empty() + !log.predicted.empty() + !log.class_scores.empty() +
+          !log.devices.empty() >
+      1) {
+    return Fault(
+        "only one of score, predicted_class, class_scores and devices may be "
+        "given");
   }
-  return c.status();
+  std::vector<std::string> names;
+  for (const DeviceColumns& device : log.devices) {
+    names.push_back(device.name);
+    if (log.size() > 0 && device.score.empty() == device.predicted.empty()) {
+      return Fault("device " + Quoted(device.name) +
+                   " needs either scores or flags");
+    }
+  }
+  const std::string fault = DeviceNamesFault(names);
+  return fault.empty() ? absl::OkStatus() : Fault(fault);
+}
+
+absl::Status CheckRecordedTimes(const Log& log) {
+  if (log.read_start.size() > log.read_end.size()) {
+    return Fault("read_start needs read_end: the two must come together");
+  }
+  for (size_t row = 0; row < log.read_start.size(); ++row) {
+    // An unknown time is less than any other.
+    if (log.read_end[row] >= log.read_start[row]) continue;
+    return Fault(absl::StrCat("case ", row + 1,
+                              log.read_end[row] == kNoTime
+                                  ? ": the read has a start but no end"
+                                  : ": the read ends before it starts"));
+  }
+  return absl::OkStatus();
+}
+
+// `one` and `several` are what the names stand for.
+std::string NamesFault(const std::vector<std::string>& names,
+                       const std::string& one, const std::string& several) {
+  for (size_t i = 0; i < names.size(); ++i) {
+    const std::string& name = names[i];
+    if (name.empty() || name.size() > 256 || !IsUtf8(name) ||
+        std::any_of(name.begin(), name.end(),
+                    [](uint8_t c) { return c < ' '; })) {
+      return Quoted(name) + " cannot be the name of a " + one;
+    }
+    for (size_t j = 0; j < i; ++j) {
+      if (Lower(name) == Lower(names[j])) {
+        return "two " + several + " are named " + Quoted(name);
+      }
+    }
+  }
+  return "";
 }
 
 }  // namespace
@@ -109,20 +185,15 @@ std::string ClassNamesFault(const std::vector<std::string>& names) {
     return absl::StrCat("there must be from 2 to ", kMaxLogClasses,
                         " classes, not ", names.size());
   }
-  for (size_t i = 0; i < names.size(); ++i) {
-    const std::string& name = names[i];
-    if (name.empty() || name.size() > 256 || !IsUtf8(name) ||
-        std::any_of(name.begin(), name.end(),
-                    [](uint8_t c) { return c < ' '; })) {
-      return Quoted(name) + " cannot be the name of a class";
-    }
-    for (size_t j = 0; j < i; ++j) {
-      if (Lower(name) == Lower(names[j])) {
-        return "two classes are named " + Quoted(name);
-      }
-    }
+  return NamesFault(names, "class", "classes");
+}
+
+std::string DeviceNamesFault(const std::vector<std::string>& names) {
+  if (names.size() > kMaxLogDevices) {
+    return absl::StrCat("there may be at most ", kMaxLogDevices,
+                        " devices, not ", names.size());
   }
-  return "";
+  return NamesFault(names, "device", "devices");
 }
 
 absl::Status ValidateLog(const Log& log) {
@@ -136,24 +207,13 @@ absl::Status ValidateLog(const Log& log) {
   if (log.timezone.size() > 256 || !IsUtf8(log.timezone)) {
     return Fault(Quoted(log.timezone) + " is not a time zone");
   }
-  if (log.read.size() != log.size() || log.truth.size() != log.size()) {
-    return Fault("each case needs an arrival, a read time and a true class");
-  }
-  if (!log.score.empty() + !log.predicted.empty() + !log.class_scores.empty() >
-      1) {
-    return Fault(
-        "only one of score, predicted_class and class_scores may be given");
-  }
-  if (log.read_start.size() != log.read_end.size()) {
-    return Fault("read_start and read_end must come together");
-  }
-  AP_RETURN_IF_ERROR(CheckColumns(log));
-  for (size_t row = 0; row < log.read_end.size(); ++row) {
-    if (log.read_end[row] < log.read_start[row]) {
-      return Fault(
-          absl::StrCat("case ", row + 1, ": the read ends before it starts"));
-    }
-  }
+  AP_RETURN_IF_ERROR(CheckAnswers(log));
+  ColumnChecker checker(log);
+  ForEachColumn([&](const LogColumn& column,
+                    const auto& values) { checker.Check(column, values); },
+                log);
+  AP_RETURN_IF_ERROR(checker.status());
+  AP_RETURN_IF_ERROR(CheckRecordedTimes(log));
   const size_t classes = log.class_names.size();
   for (size_t at = 0; at < log.class_scores.size(); at += classes) {
     const double* scores = &log.class_scores[at];

@@ -3,7 +3,6 @@
 #ifndef ALPHAPOINT_TRACE_CHECKS_VALIDATE_H_
 #define ALPHAPOINT_TRACE_CHECKS_VALIDATE_H_
 
-#include <cstddef>
 #include <string>
 #include <vector>
 
@@ -12,10 +11,11 @@
 
 namespace alphapoint {
 
-inline constexpr size_t kMaxLogClasses = 8;
-
 // Why these cannot be a log's classes, or "" if they can.
 std::string ClassNamesFault(const std::vector<std::string>& names);
+
+// The same for the names of its devices.
+std::string DeviceNamesFault(const std::vector<std::string>& names);
 
 // Checks the lengths of columns, the range of every value and the limits in
 // log.h. Names the first fault and its case. A log with no cases passes.

@@ -3,12 +3,11 @@
 #include <algorithm>
 #include <numeric>
 #include <string_view>
-#include <tuple>
+#include <type_traits>
 #include <vector>
 
 #include "absl/strings/str_cat.h"
-#include "trace/checks/validate.h"
-#include "trace/format/trace_format.h"
+#include "trace/format/block_fields.h"
 
 namespace alphapoint {
 namespace {
@@ -58,80 +57,136 @@ void AppendNames(const Trace::Texts& texts, NameIndex& names,
   for (const uint32_t place : texts.index()) index.push_back(places[place]);
 }
 
+// Checks that each column of a block fits the block and the log so far, and
+// keeps the first fault.
+class ShapeChecker {
+ public:
+  ShapeChecker(Trace::Block& block, size_t cases_before)
+      : block_(block), before_(cases_before) {}
+
+  template <typename T>
+  void Check(const LogColumn& column, const std::vector<T>& held) {
+    VisitNumbers<T>(column, block_, [&](const auto& field) {
+      CheckLength(column, held.size(), field.size());
+      if constexpr (sizeof(T) < sizeof(field[0])) {
+        uint32_t bits = 0;
+        for (const uint32_t value : field) bits |= value;
+        if (bits > kNoClass) Refuse(column, "is out of range");
+      }
+    });
+  }
+
+  template <typename Texts>
+  void Check(const LogColumn& column, const Texts& held) {
+    const Trace::Texts& texts = TextsOf(column, block_);
+    if (const char* cause = TextsFault(texts)) Refuse(column, cause);
+    CheckLength(column, EntriesOf(held), CountCases(texts));
+    // With an index, a small block could stand for any amount of ids.
+    if (column.spec.kind == ColumnKind::kId && !texts.index().empty()) {
+      Refuse(column, "cannot have an index");
+    }
+  }
+
+  const std::string& fault() const { return fault_; }
+
+ private:
+  void Refuse(const LogColumn& column, const std::string& cause) {
+    if (!fault_.empty()) return;
+    fault_ = absl::StrCat(column.device < 0 ? "" : "a device's ",
+                          column.spec.field, " ", cause);
+  }
+
+  void CheckLength(const LogColumn& column, size_t held, size_t added) {
+    const size_t cases = block_.arrival_micros_size();
+    const size_t width = cases == 0 ? 0 : added / cases;
+    const bool wide = column.spec.kind == ColumnKind::kClassChances;
+    if (added != cases * width || width > (wide ? kMaxLogClasses : 1)) {
+      Refuse(column, absl::StrCat("has ", added,
+                                  " entries where arrival_micros has ", cases));
+    } else if (cases > 0 && held != before_ * width) {
+      Refuse(column, "must be in every block alike, or in none");
+    }
+  }
+
+  Trace::Block& block_;
+  size_t before_;
+  std::string fault_;
+};
+
+void AppendTexts(const Trace::Texts& texts, TextColumn& column) {
+  for (const std::string& text : texts.values()) column.push_back(text);
+  uint64_t end = column.bytes.size();
+  column.bytes += texts.joined();
+  for (const uint32_t length : texts.lengths()) {
+    end += length;
+    column.ends.push_back(end);
+  }
+}
+
 }  // namespace
 
-std::string BlockGatherer::ShapeFault(Trace::Block& block) const {
-  const size_t cases = block.arrival_micros_size();
-  const size_t before = log_.size();
-  if (before + cases > kMaxLogCases) {
-    return absl::StrCat("the limit is ", kMaxLogCases, " cases");
+// The first block with cases names the devices, and the others must agree.
+std::string BlockGatherer::DevicesFault(const Trace::Block& block) {
+  if (static_cast<size_t>(block.devices_size()) > kMaxLogDevices) {
+    return absl::StrCat("the limit is ", kMaxLogDevices, " devices");
   }
-  std::string fault;
-  const auto check = [&](const char* name, size_t held, size_t added,
-                         size_t max_width) {
-    if (!fault.empty()) return;
-    const size_t width = cases == 0 ? 0 : added / cases;
-    if (added != cases * width || width > max_width) {
-      fault = absl::StrCat(name, " has ", added,
-                           " entries where arrival_micros has ", cases);
-    } else if (cases > 0 && held != before * width) {
-      fault = absl::StrCat(name, " must be in every block alike, or in none");
+  if (log_.size() == 0) {
+    log_.devices.clear();
+    for (const Trace::Device& device : block.devices()) {
+      log_.devices.push_back({device.name()});
     }
-  };
-  ForEachNumberColumn(
-      log_, block, [&](const char* name, auto& column, auto& field) {
-        const bool wide = std::string_view(name) == "class_scores";
-        check(name, column.size(), field.size(), wide ? kMaxLogClasses : 1);
-        if constexpr (sizeof(column[0]) < sizeof(field[0])) {
-          uint32_t bits = 0;
-          for (const uint32_t value : field) bits |= value;
-          if (bits > kNoClass) fault = absl::StrCat(name, " is out of range");
-        }
-      });
-  for (const auto& [name, texts, held] :
-       {std::tuple("id", &block.id(), log_.id.ends.size()),
-        std::tuple("procedure", &block.procedure(),
-                   log_.procedure.index.size()),
-        std::tuple("reader", &block.reader(), log_.reader.index.size())}) {
-    if (const char* cause = TextsFault(*texts)) {
-      return absl::StrCat(name, " ", cause);
-    }
-    check(name, held, CountCases(*texts), 1);
   }
-  // With an index, a small block could stand for any amount of ids.
-  if (!block.id().index().empty()) return "id cannot have an index";
-  return fault;
+  return std::ranges::equal(block.devices(), log_.devices, {},
+                            &Trace::Device::name, &DeviceColumns::name)
+             ? ""
+             : "the devices must be in every block alike";
 }
 
 std::string BlockGatherer::Append(Trace::Block& block) {
-  if (std::string fault = ShapeFault(block); !fault.empty()) return fault;
   const size_t cases = block.arrival_micros_size();
-  if (cases == 0) return "";
+  if (log_.size() + cases > kMaxLogCases) {
+    return absl::StrCat("the limit is ", kMaxLogCases, " cases");
+  }
+  if (cases == 0 && block.devices().empty()) {
+    for (const DeviceColumns& device : log_.devices) {
+      block.add_devices()->set_name(device.name);
+    }
+  }
+  if (std::string fault = DevicesFault(block); !fault.empty()) return fault;
+  ShapeChecker shape(block, log_.size());
+  ForEachColumn([&](const LogColumn& column,
+                    const auto& held) { shape.Check(column, held); },
+                log_);
+  if (!shape.fault().empty() || cases == 0) return shape.fault();
 
-  const auto make_room = [&](auto& column, size_t added) {
-    if (column.empty()) ReserveColumn(column, cases_ * (added / cases));
+  const auto make_room = [&](auto& values, size_t added) {
+    if (values.empty()) ReserveColumn(values, cases_ * (added / cases));
   };
-  ForEachNumberColumn(log_, block, [&](const char*, auto& column, auto& field) {
-    make_room(column, field.size());
-    column.insert(column.end(), field.data(), field.data() + field.size());
-  });
-
-  if (log_.id.empty() && CountCases(block.id()) > 0) {
-    ReserveColumn(log_.id.ends, cases_);
-    ReserveColumn(log_.id.bytes, id_bytes_);
-  }
-  for (const std::string& id : block.id().values()) log_.id.push_back(id);
-  uint64_t end = log_.id.bytes.size();
-  log_.id.bytes += block.id().joined();
-  for (const uint32_t length : block.id().lengths()) {
-    end += length;
-    log_.id.ends.push_back(end);
-  }
-
-  make_room(log_.procedure.index, CountCases(block.procedure()));
-  AppendNames(block.procedure(), procedures_, log_.procedure.index);
-  make_room(log_.reader.index, CountCases(block.reader()));
-  AppendNames(block.reader(), readers_, log_.reader.index);
+  ForEachColumn(
+      [&]<typename Values>(const LogColumn& column, Values& values) {
+        if constexpr (std::is_same_v<Values, TextColumn>) {
+          const Trace::Texts& texts = TextsOf(column, block);
+          if (values.empty() && CountCases(texts) > 0) {
+            ReserveColumn(values.ends, cases_);
+            ReserveColumn(values.bytes, id_bytes_);
+          }
+          AppendTexts(texts, values);
+        } else if constexpr (std::is_same_v<Values, NameColumn>) {
+          const Trace::Texts& texts = TextsOf(column, block);
+          make_room(values.index, CountCases(texts));
+          AppendNames(texts,
+                      names_.try_emplace(&values, values.names).first->second,
+                      values.index);
+        } else {
+          VisitNumbers<typename Values::value_type>(
+              column, block, [&](const auto& field) {
+                make_room(values, field.size());
+                values.insert(values.end(), field.data(),
+                              field.data() + field.size());
+              });
+        }
+      },
+      log_);
   return "";
 }
 

@@ -4,6 +4,7 @@
 #define ALPHAPOINT_TRACE_FORMAT_TRACE_BLOCKS_H_
 
 #include <cstddef>
+#include <map>
 #include <string>
 
 #include "proto/trace.pb.h"
@@ -28,11 +29,10 @@ class BlockGatherer {
   std::string Append(Trace::Block& block);
 
  private:
-  std::string ShapeFault(Trace::Block& block) const;
+  std::string DevicesFault(const Trace::Block& block);
 
   Log& log_;
-  NameIndex procedures_{log_.procedure.names};
-  NameIndex readers_{log_.reader.names};
+  std::map<const NameColumn*, NameIndex> names_;
   size_t cases_ = 0;
   size_t id_bytes_ = 0;
 };

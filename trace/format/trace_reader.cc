@@ -10,6 +10,7 @@
 #include "google/protobuf/io/coded_stream.h"
 #include "proto/trace.pb.h"
 #include "trace/checks/validate.h"
+#include "trace/columns.h"
 #include "trace/format/trace_blocks.h"
 #include "trace/format/trace_format.h"
 
@@ -81,6 +82,8 @@ class TraceReader {
     }
     if (damaged_) ReportRecovery();
     AP_RETURN_IF_ERROR(ValidateLog(log_));
+    MergeSpellings(log_.section);
+    MergeSpellings(log_.level);
     return std::move(log_);
   }
 
@@ -161,7 +164,7 @@ class TraceReader {
     log_.dated = header.dated();
     log_.timezone = header.timezone();
     // A hint is believed only as far as the file could hold it.
-    constexpr uint64_t kLeastCaseBytes = 17;
+    constexpr uint64_t kLeastCaseBytes = 8;
     const uint64_t size = input_.size_hint() ? input_.size_hint() : 1 << 30;
     blocks_.Expect(std::min(header.cases_hint(), size / kLeastCaseBytes),
                    std::min(header.id_bytes_hint(), size));
@@ -233,7 +236,8 @@ class TraceReader {
         std::max<size_t>(2, log_.class_scores.size() / log_.size());
     for (const auto* column : {&log_.truth, &log_.predicted}) {
       for (const uint8_t k : *column) {
-        if (k != kNoClass) classes = std::max<size_t>(classes, k + 1);
+        if (k == kNoClass) continue;
+        classes = std::max<size_t>(classes, k == kNotFlagged ? 3 : k + 1);
       }
     }
     if (classes > 2) log_.class_names.clear();

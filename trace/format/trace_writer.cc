@@ -4,12 +4,15 @@
 #include <cmath>
 #include <string>
 #include <type_traits>
+#include <vector>
 
 #include "absl/container/flat_hash_map.h"
 #include "base/status.h"
 #include "google/protobuf/io/coded_stream.h"
 #include "proto/trace.pb.h"
 #include "trace/checks/validate.h"
+#include "trace/columns.h"
+#include "trace/format/block_fields.h"
 #include "trace/format/trace_format.h"
 
 namespace alphapoint {
@@ -66,38 +69,80 @@ void AddNames(const NameColumn& column, size_t begin, size_t end,
 }
 
 size_t BlockEnd(const Log& log, size_t begin) {
-  const size_t limit = std::min(log.size(), begin + kBlockCases);
-  size_t end = begin;
-  for (size_t text = 0; end < limit && text < kBlockTextBytes; ++end) {
-    if (!log.id.empty()) text += log.id[end].size();
-    if (!log.procedure.empty()) text += log.procedure[end].size();
-    if (!log.reader.empty()) text += log.reader[end].size();
+  std::vector<size_t> bytes(std::min(log.size() - begin, kBlockCases));
+  ForEachColumn(
+      [&]<typename Values>(const LogColumn&, const Values& values) {
+        if constexpr (std::is_same_v<Values, TextColumn> ||
+                      std::is_same_v<Values, NameColumn>) {
+          for (size_t i = 0; i < bytes.size() && !values.empty(); ++i) {
+            bytes[i] += values[begin + i].size();
+          }
+        }
+      },
+      log);
+  size_t cases = 0;
+  for (size_t text = 0; cases < bytes.size() && text < kBlockTextBytes;) {
+    text += bytes[cases++];
   }
-  return end;
+  return begin + cases;
+}
+
+template <typename T, typename Field>
+void AddNumbers(const T* begin, const T* end, Field& field) {
+  field.Add(begin, end);
+  if constexpr (std::is_same_v<T, double>) {
+    // Text format has one NaN, and the checksum must survive text format.
+    for (double& value : field) {
+      if (std::isnan(value)) value = kNoNumber;
+    }
+  }
 }
 
 void FillBlock(const Log& log, size_t begin, size_t end, Trace::Block& block) {
   block.Clear();
   block.set_first_case(begin);
-  ForEachNumberColumn(log, block, [&](const char*, auto& column, auto& field) {
-    const size_t width = column.size() / log.size();
-    field.Add(column.begin() + begin * width, column.begin() + end * width);
-    if constexpr (std::is_same_v<decltype(field[0]), double&>) {
-      // Text format has one NaN, and the checksum must survive text format.
-      for (double& value : field) {
-        if (std::isnan(value)) value = kNoNumber;
-      }
-    }
-  });
-  for (size_t row = begin; row < end && !log.id.empty(); ++row) {
-    AddText(log.id[row], *block.mutable_id());
+  for (const DeviceColumns& device : log.devices) {
+    block.add_devices()->set_name(device.name);
   }
-  if (!log.procedure.empty()) {
-    AddNames(log.procedure, begin, end, *block.mutable_procedure());
-  }
-  if (!log.reader.empty()) {
-    AddNames(log.reader, begin, end, *block.mutable_reader());
-  }
+  ForEachColumn(
+      [&]<typename Values>(const LogColumn& column, const Values& values) {
+        if (values.empty()) return;
+        if constexpr (std::is_same_v<Values, TextColumn>) {
+          Trace::Texts& texts = TextsOf(column, block);
+          for (size_t row = begin; row < end; ++row)
+            AddText(values[row], texts);
+        } else if constexpr (std::is_same_v<Values, NameColumn>) {
+          AddNames(values, begin, end, TextsOf(column, block));
+        } else {
+          const size_t width = values.size() / log.size();
+          VisitNumbers<typename Values::value_type>(
+              column, block, [&](auto& field) {
+                AddNumbers(values.data() + begin * width,
+                           values.data() + end * width, field);
+              });
+        }
+      },
+      log);
+}
+
+// The oldest version that can hold `log`, so that older programs open what they
+// can.
+uint32_t VersionFor(const Log& log) {
+  const auto whole = [&](const auto& values, auto unknown) {
+    return values.size() == log.size() &&
+           std::ranges::find(values, unknown) == values.end();
+  };
+  const bool complete =
+      whole(log.read, kNoTime) && whole(log.truth, kNoClass) &&
+      (log.read_end.empty() || whole(log.read_start, kNoTime)) &&
+      std::ranges::find(log.predicted, kNotFlagged) == log.predicted.end();
+  uint32_t version = complete ? 1 : 2;
+  ForEachColumn(
+      [&](const LogColumn& column, const auto& values) {
+        if (!values.empty()) version = std::max(version, column.spec.version);
+      },
+      log);
+  return version;
 }
 
 }  // namespace
@@ -107,7 +152,7 @@ absl::Status WriteTrace(const Log& log, const Sink& sink) {
   std::string body;
 
   Trace::Header header;
-  header.set_version(kTraceVersion);
+  header.set_version(VersionFor(log));
   header.set_checksums(true);
   header.set_end_mark(true);
   for (const std::string& name : log.class_names) header.add_class_names(name);

@@ -146,4 +146,10 @@ absl::StatusOr<LoadedLog> ReadLog(const std::string& path,
   return ReadLog(*std::move(input), path, options);
 }
 
+absl::StatusOr<LoadedLog> ReadLog(const std::vector<std::string>& paths,
+                                  const ImportOptions& options) {
+  if (paths.size() != 1) return UsageError("give one log");
+  return ReadLog(paths[0], options);
+}
+
 }  // namespace alphapoint

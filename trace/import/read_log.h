@@ -4,6 +4,7 @@
 #define ALPHAPOINT_TRACE_IMPORT_READ_LOG_H_
 
 #include <string>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "base/input.h"
@@ -15,6 +16,10 @@ namespace alphapoint {
 // has cases and passes ValidateLog(). A malformed option is a usage error;
 // any other error names the file.
 absl::StatusOr<LoadedLog> ReadLog(const std::string& path,
+                                  const ImportOptions& options);
+
+// Reads several files as one log.
+absl::StatusOr<LoadedLog> ReadLog(const std::vector<std::string>& paths,
                                   const ImportOptions& options);
 
 // The same from a stream, which errors call `name`.

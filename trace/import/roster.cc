@@ -1,7 +1,7 @@
 #include "trace/import/roster.h"
 
 #include <algorithm>
-#include <numeric>
+#include <map>
 #include <optional>
 #include <tuple>
 #include <utility>
@@ -14,6 +14,7 @@
 #include "trace/cells/value_columns.h"
 #include "trace/columns.h"
 #include "trace/import/column_map.h"
+#include "trace/import/posts.h"
 
 namespace alphapoint {
 namespace {
@@ -112,13 +113,31 @@ std::vector<Shift> ReadWeek(Table& table,
   return week;
 }
 
+// The work that a week's shifts can do for the section that they serve least.
+double ScarcestHours(const std::vector<Shift>& week, const Roster& roster) {
+  double for_all = 0;
+  std::map<std::string, double> by_section;
+  for (const Shift& shift : week) {
+    const double work = (shift.end - shift.start) * roster.speeds[shift.reader];
+    if (roster.sections[shift.reader].empty()) for_all += work;
+    for (const std::string& section : roster.sections[shift.reader]) {
+      by_section[Lower(section)] += work;
+    }
+  }
+  // Those who read everything may be alone with a section that is not named.
+  if (for_all > 0) return for_all;
+  double least = by_section.begin()->second;
+  for (const auto& [section, work] : by_section) least = std::min(least, work);
+  return least;
+}
+
 // Repeats the one week that `roster` holds for as long as `log` needs.
 absl::Status RepeatWeek(const Log& log, Roster& roster) {
   Merge(0, roster);
   const std::vector<Shift> week = std::exchange(roster.shifts, {});
-  double hours = 0;
-  for (const Shift& shift : week) hours += shift.end - shift.start;
-  const double work = std::accumulate(log.read.begin(), log.read.end(), 0.0);
+  const double hours = ScarcestHours(week, roster);
+  double work = 0;
+  for (const int64_t read : log.read) work += std::max<int64_t>(read, 0);
 
   const auto [first, last] =
       std::minmax_element(log.arrival.begin(), log.arrival.end());
@@ -151,7 +170,7 @@ absl::Status RepeatWeek(const Log& log, Roster& roster) {
 
 absl::StatusOr<std::vector<Shift>> ReadDatedShifts(
     Table& table, const std::vector<uint32_t>& readers, const Log& log,
-    const ImportOptions& options) {
+    int64_t origin, const ImportOptions& options) {
   const Cells& start = *table.Find("start");
   const Cells& end = *table.Find("end");
   std::vector<int64_t> starts, ends;
@@ -167,10 +186,7 @@ absl::StatusOr<std::vector<Shift>> ReadDatedShifts(
                                .may_be_negative = true};
     starts = ReadAmounts(table, &start, rules);
     ends = ReadAmounts(table, &end, rules);
-    const int64_t origin =
-        log.dated ? *std::min_element(log.arrival.begin(), log.arrival.end())
-                  : 0;
-    for (size_t row = 0; row < table.size(); ++row) {
+    for (size_t row = 0; log.dated && row < table.size(); ++row) {
       if (table.rejected(row)) continue;
       starts[row] += origin;
       ends[row] += origin;
@@ -202,7 +218,9 @@ absl::StatusOr<CellsByRole> ChooseColumns(
       {"start", "start,start_minutes,start_time,from"},
       {"end", "end,end_minutes,end_time,to"},
       {"day", "day,days,weekday"},
-      {"date", "date"}};
+      {"date", "date"},
+      {"sections", "sections,section"},
+      {"speed", "speed"}};
   CellsByRole columns;
   for (const auto& [role, names] : kNames) {
     for (const std::string& name : SplitList(names, ',')) {
@@ -210,12 +228,18 @@ absl::StatusOr<CellsByRole> ChooseColumns(
       if (place) columns.emplace(role, Cells{header[*place], {*place}});
     }
   }
-  for (const char* role : {"reader", "start", "end"}) {
-    if (columns.contains(role)) continue;
-    return absl::FailedPreconditionError(absl::StrCat(
-        "there is no column ", role,
-        "; a roster has reader,start,end or reader,day,start,end\n  ",
-        ListColumns(header)));
+  // Times under names that we do not know must not pass for no times at all.
+  const bool timed =
+      std::ranges::count_if(header, [](auto& name) { return !name.empty(); }) >
+      static_cast<int>(columns.count("reader") + columns.count("sections") +
+                       columns.count("speed"));
+  for (const std::string role : {"reader", "start", "end"}) {
+    if (columns.contains(role) || (!timed && role != "reader")) continue;
+    return absl::FailedPreconditionError(
+        absl::StrCat("there is no column ", role,
+                     "; a roster has reader,start,end or reader,day,start,end, "
+                     "or with no times just reader,sections,speed\n  ",
+                     ListColumns(header)));
   }
   if (const auto date = columns.extract("date")) {
     columns.erase("day");
@@ -227,49 +251,117 @@ absl::StatusOr<CellsByRole> ChooseColumns(
   return columns;
 }
 
-absl::StatusOr<Roster> ReadRosterFile(const std::string& path, const Log& log,
-                                      const ImportOptions& options) {
-  AP_ASSIGN_OR_RETURN(Input packed, OpenInput(path));
-  AP_ASSIGN_OR_RETURN(Input input, Unpack(std::move(packed)));
-  AP_ASSIGN_OR_RETURN(
-      Table table,
-      ReadTable(std::move(input), {options.encoding,
-                                   {"reader", "day", "date", "start", "end",
-                                    "start_minutes", "end_minutes"},
-                                   ChooseColumns}));
-  Cells* reader_cells = table.Find("reader");
-  for (size_t row = 0; row < table.size(); ++row) {
-    if (reader_cells->text[row].empty())
-      table.Reject(row, reader_cells, "names no reader");
+absl::Status CheckOnePostAtATime(const Posts& posts, const Roster& roster) {
+  const auto clash = [&](uint32_t post) {
+    return absl::FailedPreconditionError(absl::StrCat(
+        "line ", posts.first_lines[post], ": ",
+        Quoted(posts.names[posts.first_post[post]]),
+        " has other sections or another speed in another row for the same "
+        "time; give a reader one speed at a time, and several sections as "
+        "neuro/body"));
+  };
+  for (uint32_t post = 0; post < posts.names.size(); ++post) {
+    if (roster.always_on_duty && posts.first_post[post] != post) {
+      return clash(post);
+    }
   }
-  NameColumn readers = TakeNames(table, reader_cells);
-  Roster roster = {.readers = std::move(readers.names)};
-  if (table.Find("day")) {
-    roster.shifts = ReadWeek(table, readers.index);
+  std::vector<Shift> latest(posts.names.size(), {0, kNoTime, kNoTime});
+  for (const Shift& shift : roster.shifts) {
+    Shift& last = latest[posts.first_post[shift.reader]];
+    if (shift.start < last.end)
+      return clash(std::max(shift.reader, last.reader));
+    last = shift;
+  }
+  return absl::OkStatus();
+}
+
+bool IsEmpty(const Cells* cells) {
+  return cells == nullptr || Trim(cells->text.bytes()).empty();
+}
+
+}  // namespace
+
+struct RosterFile::Contents {
+  absl::StatusOr<Roster> Over(const Log& log, int64_t origin) const;
+
+  std::string name;
+  ImportOptions options;
+  Table table;
+  Posts posts;
+};
+
+absl::StatusOr<Roster> RosterFile::Contents::Over(const Log& log,
+                                                  int64_t origin) const {
+  Roster roster = {.readers = posts.names,
+                   .sections = posts.sections,
+                   .speeds = posts.speeds};
+  Table rows = table;  // Reading the times marks rows and adds warnings.
+  if (IsEmpty(rows.Find("start")) && IsEmpty(rows.Find("end")) &&
+      IsEmpty(rows.Find("day"))) {
+    roster.always_on_duty = true;
+  } else if (rows.Find("day")) {
+    roster.shifts = ReadWeek(rows, posts.of_row);
   } else {
-    AP_ASSIGN_OR_RETURN(roster.shifts,
-                        ReadDatedShifts(table, readers.index, log, options));
+    ImportOptions local = options;
+    if (local.timezone.empty()) local.timezone = log.timezone;
+    AP_ASSIGN_OR_RETURN(
+        roster.shifts, ReadDatedShifts(rows, posts.of_row, log, origin, local));
   }
-  AP_RETURN_IF_ERROR(table.Settle(Table::BadRows::kStop));
-  if (table.Find("day")) AP_RETURN_IF_ERROR(RepeatWeek(log, roster));
+  AP_RETURN_IF_ERROR(rows.Settle(Table::BadRows::kStop));
+  if (!roster.always_on_duty && rows.Find("day")) {
+    AP_RETURN_IF_ERROR(RepeatWeek(log, roster));
+  }
   Merge(0, roster);
-  for (const std::string& warning : table.warnings) {
+  AP_RETURN_IF_ERROR(CheckOnePostAtATime(posts, roster));
+  for (const std::string& warning : rows.warnings) {
     roster.warnings.push_back("in the roster, " + warning);
   }
   return roster;
 }
 
-}  // namespace
+absl::StatusOr<RosterFile> RosterFile::Read(NamedInput file,
+                                            const ImportOptions& options) {
+  auto contents = std::make_shared<Contents>();
+  contents->name = file.name;
+  AP_ASSIGN_OR_RETURN(contents->options, CheckOptions(options));
+  const auto read = [&]() -> absl::Status {
+    AP_ASSIGN_OR_RETURN(Input input, Unpack(std::move(file.input)));
+    AP_ASSIGN_OR_RETURN(
+        contents->table,
+        ReadTable(std::move(input),
+                  {options.encoding,
+                   {"reader", "day", "date", "start", "end", "start_minutes",
+                    "end_minutes", "sections", "speed"},
+                   ChooseColumns}));
+    contents->posts = ReadPosts(contents->table);
+    return contents->table.Settle(Table::BadRows::kStop);
+  };
+  AP_RETURN_IF_ERROR(InFile(file.name, read()));
+  RosterFile roster;
+  roster.contents_ = std::move(contents);
+  return roster;
+}
+
+absl::StatusOr<RosterFile> RosterFile::Read(const std::string& path,
+                                            const ImportOptions& options) {
+  absl::StatusOr<Input> input = OpenInput(path);
+  AP_RETURN_IF_ERROR(InFile(path, input.status()));
+  return Read(NamedInput{path, *std::move(input)}, options);
+}
+
+absl::StatusOr<Roster> RosterFile::Over(const Log& log, int64_t origin) const {
+  if (log.size() == 0) {
+    return absl::FailedPreconditionError("the log has no cases");
+  }
+  absl::StatusOr<Roster> roster = contents_->Over(log, origin);
+  AP_RETURN_IF_ERROR(InFile(contents_->name, roster.status()));
+  return roster;
+}
 
 absl::StatusOr<Roster> ReadRoster(const std::string& path, const Log& log,
                                   const ImportOptions& options) {
-  if (log.size() == 0)
-    return absl::FailedPreconditionError("the log has no cases");
-  AP_ASSIGN_OR_RETURN(ImportOptions checked, CheckOptions(options));
-  if (checked.timezone.empty()) checked.timezone = log.timezone;
-  absl::StatusOr<Roster> roster = ReadRosterFile(path, log, checked);
-  AP_RETURN_IF_ERROR(InFile(path, roster.status()));
-  return roster;
+  AP_ASSIGN_OR_RETURN(const RosterFile file, RosterFile::Read(path, options));
+  return file.Over(log, log.size() == 0 ? 0 : std::ranges::min(log.arrival));
 }
 
 absl::StatusOr<Roster> RosterFromLog(const Log& log) {
@@ -278,6 +370,7 @@ absl::StatusOr<Roster> RosterFromLog(const Log& log) {
   Tally unnamed;
   for (size_t row = 0; row < log.read_start.size() && !log.reader.empty();
        ++row) {
+    if (log.read_start[row] == kNoTime) continue;
     if (log.reader[row].empty()) {
       unnamed.Add(row + 1);
       continue;
@@ -293,6 +386,8 @@ absl::StatusOr<Roster> RosterFromLog(const Log& log) {
         "read_end");
   }
   Merge(60 * kMicrosPerMinute, roster);
+  roster.sections.resize(roster.readers.size());
+  roster.speeds.resize(roster.readers.size(), 1);
   if (unnamed.count() > 0) {
     roster.warnings.push_back(
         "no shift is implied where the reader is empty: " +

@@ -13,6 +13,7 @@
 #include "base/text.h"
 #include "trace/cells/time_zone.h"
 #include "trace/checks/validate.h"
+#include "trace/columns.h"
 
 namespace alphapoint {
 namespace {
@@ -47,94 +48,113 @@ void AppendDate(int64_t micros, absl::TimeZone zone, std::string& out) {
              : absl::FormatTime("%E4Y-%m-%dT%H:%M:%E*S%Ez", time, zone);
 }
 
-struct Column {
-  std::string name;
-  std::function<void(size_t row, std::string& out)> append;
-};
-
+// Decides which columns a log's table has, and how each is spelled.
 class Layout {
  public:
   Layout(const Log& log, absl::TimeZone zone) : log_(log), zone_(zone) {
-    columns_.push_back({"case_id", [&log](size_t row, std::string& out) {
-                          log.id.empty() ? AppendNumber(row + 1, out)
-                                         : AppendCsvText(log.id[row], out);
-                        }});
-    AddTimes(log.dated ? "arrival" : "arrival_minutes", log.arrival, log.dated);
-    AddTimes("read_minutes", log.read, false);
-    const size_t classes = log.class_names.size();
-    const bool yes_no = classes == 2 && log.class_scores.empty();
-    AddChances("score", log.score);
-    AddClasses(yes_no ? "flagged" : "predicted_class", log.predicted, yes_no);
-    for (size_t k = 0; k < classes; ++k) {
-      AddChances("score_" + log.class_names[k], log.class_scores, classes, k);
-    }
-    AddClasses(yes_no ? "urgent" : "class", log.truth, yes_no);
-    AddCounts("stat", log.stat);
-    AddTimes("scored_at", log.scored_at, log.dated);
-    AddTimes("expected_minutes", log.expected, false);
-    AddChances("alpha", log.alpha);
-    AddChances("posterior", log.posterior);
-    AddTexts("procedure", log.procedure);
-    AddTexts("reader", log.reader);
-    AddTimes("read_start", log.read_start, log.dated);
-    AddTimes("read_end", log.read_end, log.dated);
-    AddCounts("set_asides", log.set_asides);
+    ForEachColumn(
+        [this](const LogColumn& column, const auto& values) {
+          if (!values.empty() || column.spec.kind == ColumnKind::kId) {
+            Add(column, values);
+          }
+        },
+        log);
   }
 
-  const std::vector<Column>& columns() const { return columns_; }
+  std::vector<SpelledColumn> Release() { return std::move(columns_); }
 
  private:
-  template <typename Values, typename Append>
-  void Add(const std::string& name, const Values& values, Append append) {
-    if (!values.empty()) columns_.push_back({name, append});
+  void Add(const LogColumn& column, const TextColumn& ids) {
+    columns_.push_back(
+        {column.Name(log_), [&ids](size_t row, std::string& out) {
+           ids.empty() ? AppendNumber(row + 1, out)
+                       : AppendCsvText(ids[row], out);
+         }});
   }
 
-  template <typename Texts>
-  void AddTexts(const char* name, const Texts& texts) {
-    Add(name, texts, [&texts](size_t row, std::string& out) {
-      AppendCsvText(texts[row], out);
-    });
+  void Add(const LogColumn& column, const NameColumn& names) {
+    columns_.push_back(
+        {column.Name(log_), [&names](size_t row, std::string& out) {
+           AppendCsvText(names[row], out);
+         }});
   }
 
-  template <typename Counts>
-  void AddCounts(const char* name, const Counts& counts) {
-    Add(name, counts, [&counts](size_t row, std::string& out) {
-      AppendNumber(counts[row], out);
-    });
+  template <typename Count>
+  void AddCounts(const LogColumn& column, const std::vector<Count>& counts) {
+    columns_.push_back(
+        {column.Name(log_), [&counts](size_t row, std::string& out) {
+           AppendNumber(counts[row], out);
+         }});
   }
 
-  void AddTimes(const char* name, const std::vector<int64_t>& times,
-                bool dated) {
-    Add(name, times, [this, &times, dated](size_t row, std::string& out) {
-      if (times[row] == kNoTime) return;
-      dated ? AppendDate(times[row], zone_, out)
-            : AppendMinutes(times[row], out);
-    });
+  void Add(const LogColumn& column, const std::vector<uint32_t>& counts) {
+    AddCounts(column, counts);
   }
 
-  void AddChances(const std::string& name, const std::vector<double>& values,
-                  size_t width = 1, size_t place = 0) {
-    Add(name, values, [&values, width, place](size_t row, std::string& out) {
-      const double value = values[row * width + place];
-      if (!std::isnan(value)) AppendNumber(value, out);
-    });
+  void Add(const LogColumn& column, const std::vector<int64_t>& times) {
+    const Log& log = log_;
+    const bool dated = log.dated && column.spec.kind == ColumnKind::kInstant;
+    const bool minutes = &times == &log.arrival && !dated;
+    columns_.push_back(
+        {minutes ? "arrival_minutes" : column.Name(log),
+         [&log, &times, dated, zone = zone_](size_t row, std::string& out) {
+           if (times[row] != kNoTime) {
+             dated ? AppendDate(times[row], zone, out)
+                   : AppendMinutes(times[row], out);
+           } else if (&times == &log.read_end ||
+                      (&times == &log.read && log.read_end.empty())) {
+             out += kUnknownCell;
+           }
+         }});
   }
 
-  void AddClasses(const char* name, const std::vector<uint8_t>& classes,
-                  bool yes_no) {
-    Add(name, classes, [this, &classes, yes_no](size_t row, std::string& out) {
-      if (classes[row] == kNoClass) return;
-      if (yes_no) {
-        out += classes[row] == 0 ? '1' : '0';
-      } else {
-        AppendCsvText(log_.class_names[classes[row]], out);
-      }
-    });
+  void Add(const LogColumn& column, const std::vector<double>& chances) {
+    const bool wide = column.spec.kind == ColumnKind::kClassChances;
+    const size_t width = wide ? log_.class_names.size() : 1;
+    for (size_t k = 0; k < width; ++k) {
+      columns_.push_back(
+          {wide ? "score_" + log_.class_names[k] : column.Name(log_),
+           [&chances, width, k](size_t row, std::string& out) {
+             const double chance = chances[row * width + k];
+             if (!std::isnan(chance)) AppendNumber(chance, out);
+           }});
+    }
+  }
+
+  void Add(const LogColumn& column, const std::vector<uint8_t>& classes) {
+    if (column.spec.kind == ColumnKind::kYesNo) {
+      AddCounts(column, classes);
+      return;
+    }
+    const auto has = [&](uint8_t k) {
+      return std::ranges::find(classes, k) != classes.end();
+    };
+    const bool truth = &classes == &log_.truth;
+    const bool yes_no =
+        column.device >= 0 || has(kNotFlagged) ||
+        (log_.class_names.size() == 2 && log_.class_scores.empty());
+    const bool plain_flags = yes_no && !truth && column.device < 0;
+    // Among flags that never say no, an empty cell would be read as a no.
+    const bool marked =
+        truth || (plain_flags && has(0) && !has(1) && !has(kNotFlagged));
+    columns_.push_back({plain_flags       ? "flagged"
+                        : truth && yes_no ? "urgent"
+                                          : column.Name(log_),
+                        [&names = log_.class_names, &classes, yes_no, marked](
+                            size_t row, std::string& out) {
+                          if (classes[row] == kNoClass) {
+                            if (marked) out += kUnknownCell;
+                          } else if (yes_no) {
+                            out += classes[row] == 0 ? '1' : '0';
+                          } else {
+                            AppendCsvText(names[classes[row]], out);
+                          }
+                        }});
   }
 
   const Log& log_;
   absl::TimeZone zone_;
-  std::vector<Column> columns_;
+  std::vector<SpelledColumn> columns_;
 };
 
 }  // namespace
@@ -165,14 +185,18 @@ void AppendCsvText(std::string_view text, std::string& out) {
   out += '"';
 }
 
-absl::Status WriteCsvLog(const Log& log, const Sink& sink) {
+absl::StatusOr<std::vector<SpelledColumn>> SpellColumns(const Log& log) {
   AP_RETURN_IF_ERROR(ValidateLog(log));
   AP_ASSIGN_OR_RETURN(const absl::TimeZone zone, LoadZone(log.timezone));
   if (log.size() == 0)
     return absl::FailedPreconditionError("no cases to write");
-  const Layout layout(log, zone);
+  return Layout(log, zone).Release();
+}
+
+absl::Status WriteCsvLog(const Log& log, const Sink& sink) {
+  AP_ASSIGN_OR_RETURN(const auto columns, SpellColumns(log));
   std::string out;
-  for (const Column& column : layout.columns()) {
+  for (const SpelledColumn& column : columns) {
     AppendCsvText(column.name, out);
     out += ',';
   }
@@ -182,7 +206,7 @@ absl::Status WriteCsvLog(const Log& log, const Sink& sink) {
       AP_RETURN_IF_ERROR(sink(out));
       out.clear();
     }
-    for (const Column& column : layout.columns()) {
+    for (const SpelledColumn& column : columns) {
       column.append(row, out);
       out += ',';
     }

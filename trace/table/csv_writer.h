@@ -3,10 +3,14 @@
 #ifndef ALPHAPOINT_TRACE_TABLE_CSV_WRITER_H_
 #define ALPHAPOINT_TRACE_TABLE_CSV_WRITER_H_
 
+#include <cstddef>
+#include <functional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "absl/status/status.h"
+#include "absl/status/statusor.h"
 #include "base/output_file.h"
 #include "trace/log.h"
 
@@ -16,6 +20,16 @@ namespace alphapoint {
 // CSV file has no place for the zone's name or the order of the classes, so
 // reading it back takes those as options.
 absl::Status WriteCsvLog(const Log& log, const Sink& sink);
+
+// Stands for a value that is not known, where an empty cell would be a bad row.
+inline constexpr std::string_view kUnknownCell = "(unknown)";
+
+// One column of what WriteCsvLog() writes. It refers to its log.
+struct SpelledColumn {
+  std::string name;
+  std::function<void(size_t row, std::string& out)> append;
+};
+absl::StatusOr<std::vector<SpelledColumn>> SpellColumns(const Log& log);
 
 // Appends one cell, in quotes where needed. Text that a spreadsheet would take
 // for a formula gains a leading apostrophe.
