@@ -198,7 +198,7 @@ TEST(ForeignTrace, IsValidated) {
       Fails(ReadTrace(OneCase() + OneCase("stat: true")), {"every block"}));
   EXPECT_TRUE(
       Fails(ReadTrace(OneCase("stat: true") + OneCase()), {"every block"}));
-  EXPECT_TRUE(Fails(ReadTrace(Encode("header { version: 2 }")), {"newer"}));
+  EXPECT_TRUE(Fails(ReadTrace(Encode("header { version: 3 }")), {"newer"}));
   EXPECT_TRUE(Fails(Load(Written(WriteTrace, Log())), {"no cases"}));
   EXPECT_TRUE(
       Fails(Load(Encode("header { timezone: '/etc/localtime' }") + OneCase()),

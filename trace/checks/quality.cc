@@ -102,6 +102,7 @@ Tally OverlappingReads(const Log& log) {
 }
 
 void CheckTimes(const Log& log, Warnings& warnings) {
+  if (log.read.empty()) return;
   // Where every read is long, long is no sign of a mistake.
   const int64_t mean =
       std::accumulate(log.read.begin(), log.read.end(), int64_t{0}) /

@@ -7,7 +7,6 @@
 #include <tuple>
 #include <utility>
 
-#include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
 #include "base/text.h"
 #include "trace/cells/numbers.h"
@@ -48,10 +47,9 @@ Posts ReadPosts(Table& table) {
     }
   }
   const NameColumn people = TakeNames(table, reader_cells);
-  std::vector<std::vector<uint32_t>> posts_of(people.names.size());
   std::map<std::tuple<uint32_t, std::set<std::string>, double>, uint32_t> known;
   std::set<std::string> all_sections;
-  Posts posts;
+  Posts posts = {.readers = people.names};
   for (size_t row = 0; row < table.size(); ++row) {
     std::vector<std::string> sections = ReadSections(table, row);
     const double speed = ReadSpeed(table, row);
@@ -64,25 +62,13 @@ Posts ReadPosts(Table& table) {
                    "takes the roster past the limit of 64 sections");
     }
     const auto [post, fresh] = known.try_emplace(
-        {people.index[row], std::move(keys), speed}, posts.names.size());
+        {people.index[row], std::move(keys), speed}, posts.reader.size());
     posts.of_row.push_back(post->second);
     if (!fresh) continue;
-
-    std::vector<uint32_t>& own = posts_of[people.index[row]];
-    own.push_back(post->second);
-    posts.names.push_back(
-        own.size() == 1 ? people[row]
-                        : absl::StrCat(people[row], " (", own.size(), ")"));
+    posts.reader.push_back(people.index[row]);
     posts.sections.push_back(std::move(sections));
     posts.speeds.push_back(speed);
-    posts.first_post.push_back(own[0]);
     posts.first_lines.push_back(table.Line(row));
-    if (own.size() == 2) {
-      table.warnings.push_back(absl::StrCat(
-          "line ", table.Line(row), " gives ", Quoted(people[row]),
-          " other sections or another speed than before; each set counts as a "
-          "reader of its own, on its own shifts"));
-    }
   }
   return posts;
 }

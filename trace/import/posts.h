@@ -1,8 +1,7 @@
 // Reads who is in a roster, with their sections and speeds.
 //
-// A simulated reader has one set of sections and one speed. So a person who
-// reads neuro on Monday and body on Tuesday becomes two readers, or "posts",
-// which are never on duty together.
+// A post is one reader with one set of sections and one speed. So somebody who
+// reads neuro on Monday and body on Tuesday has two posts.
 
 #ifndef ALPHAPOINT_TRACE_IMPORT_POSTS_H_
 #define ALPHAPOINT_TRACE_IMPORT_POSTS_H_
@@ -15,14 +14,15 @@
 
 namespace alphapoint {
 
-// The entries are by post, in order of first mention, but for `of_row`.
 struct Posts {
-  std::vector<std::string> names;
+  std::vector<std::string> readers;  // In order of first mention.
+  std::vector<uint32_t> of_row;      // The post of each row of the table.
+
+  // These are by post, in order of first mention.
+  std::vector<uint32_t> reader;
   std::vector<std::vector<std::string>> sections;  // None means all.
   std::vector<double> speeds;
-  std::vector<uint32_t> first_post;  // Of the same person.
   std::vector<uint64_t> first_lines;
-  std::vector<uint32_t> of_row;  // The post of each row of the table.
 };
 
 // Reads the columns "reader", "sections" and "speed", and marks bad rows.

@@ -22,17 +22,17 @@ namespace {
 constexpr int64_t kMicrosPerWeek = 7 * kMicrosPerDay;
 constexpr int64_t kMaxShifts = 20'000'000;
 
-// Sorts shifts, and makes one of a reader's that lie within `gap` of each
+// Sorts shifts, and makes one of a post's that lie within `gap` of each
 // other.
 void Merge(int64_t gap, Roster& roster) {
   std::vector<Shift>& shifts = roster.shifts;
   std::sort(shifts.begin(), shifts.end(), [](const Shift& a, const Shift& b) {
     return std::tie(a.start, a.reader) < std::tie(b.start, b.reader);
   });
-  std::vector<Shift*> latest(roster.readers.size());
+  std::vector<Shift*> latest(roster.speeds.size());
   size_t kept = 0;
   for (const Shift shift : shifts) {
-    Shift*& last = latest[shift.reader];
+    Shift*& last = latest[shift.post];
     if (last != nullptr && shift.start <= last->end + gap) {
       last->end = std::max(last->end, shift.end);
     } else {
@@ -89,9 +89,13 @@ int64_t ReadTimeOfDay(Table& table, const Cells& cells, size_t row) {
   return 0;
 }
 
+Shift ShiftOfRow(const Posts& posts, size_t row, int64_t start, int64_t end) {
+  const uint32_t post = posts.of_row[row];
+  return {posts.reader[post], start, end, post};
+}
+
 // One week's shifts, counted from Monday 00:00.
-std::vector<Shift> ReadWeek(Table& table,
-                            const std::vector<uint32_t>& readers) {
+std::vector<Shift> ReadWeek(Table& table, const Posts& posts) {
   std::vector<Shift> week;
   const Cells& day_cells = *table.Find("day");
   for (size_t row = 0; row < table.size(); ++row) {
@@ -106,8 +110,8 @@ std::vector<Shift> ReadWeek(Table& table,
     while (end <= start) end += kMicrosPerDay;
     for (int day = 0; day < 7; ++day) {
       if ((days >> day & 1) == 0) continue;
-      week.push_back({readers[row], day * kMicrosPerDay + start,
-                      day * kMicrosPerDay + end});
+      week.push_back(ShiftOfRow(posts, row, day * kMicrosPerDay + start,
+                                day * kMicrosPerDay + end));
     }
   }
   return week;
@@ -118,9 +122,9 @@ double ScarcestHours(const std::vector<Shift>& week, const Roster& roster) {
   double for_all = 0;
   std::map<std::string, double> by_section;
   for (const Shift& shift : week) {
-    const double work = (shift.end - shift.start) * roster.speeds[shift.reader];
-    if (roster.sections[shift.reader].empty()) for_all += work;
-    for (const std::string& section : roster.sections[shift.reader]) {
+    const double work = (shift.end - shift.start) * roster.speeds[shift.post];
+    if (roster.sections[shift.post].empty()) for_all += work;
+    for (const std::string& section : roster.sections[shift.post]) {
       by_section[Lower(section)] += work;
     }
   }
@@ -162,15 +166,16 @@ absl::Status RepeatWeek(const Log& log, Roster& roster) {
     for (const Shift& shift : week) {
       const int64_t start = clock.Resolve(base + shift.start).first;
       const int64_t end = clock.Resolve(base + shift.end).first;
-      if (start < end) roster.shifts.push_back({shift.reader, start, end});
+      if (start < end)
+        roster.shifts.push_back({shift.reader, start, end, shift.post});
     }
   }
   return absl::OkStatus();
 }
 
 absl::StatusOr<std::vector<Shift>> ReadDatedShifts(
-    Table& table, const std::vector<uint32_t>& readers, const Log& log,
-    int64_t origin, const ImportOptions& options) {
+    Table& table, const Posts& posts, const Log& log, int64_t origin,
+    const ImportOptions& options) {
   const Cells& start = *table.Find("start");
   const Cells& end = *table.Find("end");
   std::vector<int64_t> starts, ends;
@@ -206,7 +211,7 @@ absl::StatusOr<std::vector<Shift>> ReadDatedShifts(
   for (size_t row = 0; row < table.size(); ++row) {
     if (ends[row] <= starts[row])
       table.Reject(row, &end, "is not after the shift's start");
-    shifts.push_back({readers[row], starts[row], ends[row]});
+    shifts.push_back(ShiftOfRow(posts, row, starts[row], ends[row]));
   }
   return shifts;
 }
@@ -255,21 +260,18 @@ absl::Status CheckOnePostAtATime(const Posts& posts, const Roster& roster) {
   const auto clash = [&](uint32_t post) {
     return absl::FailedPreconditionError(absl::StrCat(
         "line ", posts.first_lines[post], ": ",
-        Quoted(posts.names[posts.first_post[post]]),
+        Quoted(posts.readers[posts.reader[post]]),
         " has other sections or another speed in another row for the same "
         "time; give a reader one speed at a time, and several sections as "
         "neuro/body"));
   };
-  for (uint32_t post = 0; post < posts.names.size(); ++post) {
-    if (roster.always_on_duty && posts.first_post[post] != post) {
-      return clash(post);
-    }
+  for (uint32_t post = 0; post < posts.reader.size(); ++post) {
+    if (roster.always_on_duty && posts.reader[post] != post) return clash(post);
   }
-  std::vector<Shift> latest(posts.names.size(), {0, kNoTime, kNoTime});
+  std::vector<Shift> latest(posts.readers.size(), {0, kNoTime, kNoTime});
   for (const Shift& shift : roster.shifts) {
-    Shift& last = latest[posts.first_post[shift.reader]];
-    if (shift.start < last.end)
-      return clash(std::max(shift.reader, last.reader));
+    Shift& last = latest[shift.reader];
+    if (shift.start < last.end) return clash(std::max(shift.post, last.post));
     last = shift;
   }
   return absl::OkStatus();
@@ -292,7 +294,7 @@ struct RosterFile::Contents {
 
 absl::StatusOr<Roster> RosterFile::Contents::Over(const Log& log,
                                                   int64_t origin) const {
-  Roster roster = {.readers = posts.names,
+  Roster roster = {.readers = posts.readers,
                    .sections = posts.sections,
                    .speeds = posts.speeds};
   Table rows = table;  // Reading the times marks rows and adds warnings.
@@ -300,12 +302,12 @@ absl::StatusOr<Roster> RosterFile::Contents::Over(const Log& log,
       IsEmpty(rows.Find("day"))) {
     roster.always_on_duty = true;
   } else if (rows.Find("day")) {
-    roster.shifts = ReadWeek(rows, posts.of_row);
+    roster.shifts = ReadWeek(rows, posts);
   } else {
     ImportOptions local = options;
     if (local.timezone.empty()) local.timezone = log.timezone;
-    AP_ASSIGN_OR_RETURN(
-        roster.shifts, ReadDatedShifts(rows, posts.of_row, log, origin, local));
+    AP_ASSIGN_OR_RETURN(roster.shifts,
+                        ReadDatedShifts(rows, posts, log, origin, local));
   }
   AP_RETURN_IF_ERROR(rows.Settle(Table::BadRows::kStop));
   if (!roster.always_on_duty && rows.Find("day")) {
@@ -376,18 +378,18 @@ absl::StatusOr<Roster> RosterFromLog(const Log& log) {
       continue;
     }
     // A read of no length still needs its reader there when it starts.
-    roster.shifts.push_back(
-        {names.Place(log.reader[row]), log.read_start[row],
-         std::max(log.read_end[row], log.read_start[row] + 1)});
+    const int64_t end = std::max(log.read_end[row], log.read_start[row] + 1);
+    const uint32_t reader = names.Place(log.reader[row]);
+    roster.shifts.push_back({reader, log.read_start[row], end, reader});
   }
   if (roster.shifts.empty()) {
     return absl::FailedPreconditionError(
         "--roster=log needs a log with the columns reader, read_start and "
         "read_end");
   }
-  Merge(60 * kMicrosPerMinute, roster);
   roster.sections.resize(roster.readers.size());
   roster.speeds.resize(roster.readers.size(), 1);
+  Merge(60 * kMicrosPerMinute, roster);
   if (unnamed.count() > 0) {
     roster.warnings.push_back(
         "no shift is implied where the reader is empty: " +

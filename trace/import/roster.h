@@ -20,15 +20,18 @@ struct Shift {
   uint32_t reader;  // Index into Roster::readers.
   int64_t start;
   int64_t end;
+  uint32_t post = 0;  // Index into Roster::sections and Roster::speeds.
 };
 
 struct Roster {
   std::vector<std::string> readers;  // In order of first mention.
-  // Sorted by start, then reader; one reader's neither overlap nor touch. There
-  // is at least one, unless `always_on_duty`.
+  // Sorted by start, then reader; one reader's never overlap, and touch only
+  // where the post changes. There is at least one, unless `always_on_duty`.
   std::vector<Shift> shifts;
   std::vector<std::string> warnings;
-  // For each reader. Sections are spelled as in the file, and none means all.
+  // By post: one reader with one set of sections and one speed. Sections are
+  // spelled as in the file, and none means all. Where `always_on_duty`, post k
+  // is reader k.
   std::vector<std::vector<std::string>> sections;
   std::vector<double> speeds;
   bool always_on_duty = false;
