@@ -181,7 +181,7 @@ TEST(ForeignTrace, IsValidated) {
            {"class_scores: [1, 0, 0]", "3 entries"},
            {"alpha: 1", "alpha is 1"},
            {"posterior: -inf", "posterior"},
-           {"expected_micros: -1", "expected time"},
+           {"expected_micros: -1", "expected_minutes"},
            {"scored_at_micros: 9000000000000000000", "scored_at"},
            {"read_start_micros: 1", "come together"},
            {"read_start_micros: 2 read_end_micros: 1", "ends before"},
