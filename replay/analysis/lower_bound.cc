@@ -78,8 +78,12 @@ double ToTwelveDigits(double value) {
 
 }  // namespace
 
+std::string WhyNoLowerBound(const Scenario& scenario) {
+  return scenario.staffing->rostered() ? "the readers work in shifts" : "";
+}
+
 std::optional<double> LowerBound(const Scenario& scenario) {
-  if (scenario.staffing->rostered()) return std::nullopt;
+  if (!WhyNoLowerBound(scenario).empty()) return std::nullopt;
   const Log& log = scenario.log();
   const double speed = scenario.staffing->readers();
   Backlog backlog;

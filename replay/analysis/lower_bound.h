@@ -4,6 +4,7 @@
 #define ALPHAPOINT_REPLAY_ANALYSIS_LOWER_BOUND_H_
 
 #include <optional>
+#include <string>
 
 #include "replay/sim/scenario.h"
 
@@ -13,6 +14,9 @@ namespace alphapoint {
 // freely, and always serves the highest true weight per full read time. None
 // under a roster. It says nothing of `recorded`, whose readers are the log's.
 std::optional<double> LowerBound(const Scenario& scenario);
+
+// Why there is no bound, as a clause. Empty where there is one.
+std::string WhyNoLowerBound(const Scenario& scenario);
 
 }  // namespace alphapoint
 

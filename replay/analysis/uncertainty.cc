@@ -2,146 +2,228 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
+#include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "replay/sim/random.h"
+#include "base/text.h"
 
 namespace alphapoint {
 namespace {
 
-constexpr size_t kMinBlocks = 12;
-constexpr size_t kMaxBlocks = 400;
-constexpr size_t kMinBlockCases = 100;
-constexpr size_t kMinDayCases = 10;
-constexpr size_t kResamples = 1999;
+constexpr size_t kMaxBlocks = 250;
+constexpr size_t kMinBlockCases = 4;
 
-// Sums over paired blocks.
-struct Moments {
-  void Add(double cost, double base) {
-    x += cost;
-    y += base;
-    xx += cost * cost;
-    xy += cost * base;
-    yy += base * base;
+// A log needs this many cases, or else a few on each of many days.
+constexpr size_t kMinCases = 1200;
+constexpr size_t kMinDays = 12;
+constexpr size_t kMinDayCases = 10;
+
+constexpr size_t kMaxStretches = 14;
+constexpr size_t kMinStretches = 4;
+// A stretch may end only in this calmest share of the log.
+constexpr double kCalmShare = 0.3;
+// No stretch may hold more than this share of the cases.
+constexpr double kMaxStretchShare = 0.65;
+
+// The square of the spread of the read times over their mean, from a sample.
+double ReadVariability(const Log& log) {
+  const size_t step = log.size() / 4096 + 1;
+  double count = 0;
+  double sum = 0;
+  double squares = 0;
+  for (size_t i = 0; i < log.size(); i += step) {
+    const auto read = static_cast<double>(log.read[i]);
+    ++count;
+    sum += read;
+    squares += read * read;
   }
-  double LogRatio() const { return std::log(x / y); }
-  // The standard error of that, by the delta method.
-  double Error() const {
-    return std::sqrt(
-        std::max(xx / (x * x) - 2 * xy / (x * y) + yy / (y * y), 0.0));
-  }
-  double x = 0, y = 0, xx = 0, xy = 0, yy = 0;
+  return sum > 0 ? std::max(squares * count / (sum * sum) - 1, 0.0) : 0;
+}
+
+// One stretch's shares of the whole log.
+struct Stretch {
+  double cases = 0;
+  double cost = 0;
+  double baseline = 0;
+  // Of the gap between the two policies, whichever way it goes. Policies differ
+  // only where cases wait, so this measures the backlog.
+  double backlog = 0;
 };
 
-// The start of the hour of day in which fewest cases arrive. Days are cut
-// there, so that no time zone is needed and a day's rush stays in one block.
-int64_t QuietestHour(const Log& log) {
-  constexpr int64_t kHour = 60 * kMicrosPerMinute;
-  size_t counts[24] = {};
-  for (int64_t time : log.arrival) ++counts[(time / kHour % 24 + 24) % 24];
-  return (std::ranges::min_element(counts) - counts) * kHour;
+// Joins the blocks into stretches, each of which holds its backlogs whole.
+std::vector<Stretch> JoinBlocks(const std::vector<Stretch>& blocks) {
+  const size_t count = blocks.size();
+  std::vector<double> around(count);  // The backlog about each block's end.
+  for (size_t k = 0; k < count; ++k) {
+    for (size_t near = k; near < k + 4; ++near) {
+      around[k] += blocks[std::clamp<size_t>(near, 1, count) - 1].backlog;
+    }
+  }
+  std::vector<double> sorted = around;
+  const auto calm = sorted.begin() + static_cast<int>(kCalmShare * count);
+  std::ranges::nth_element(sorted, calm);
+
+  const size_t least = count / kMaxStretches;
+  std::vector<Stretch> stretches(1);
+  size_t begin = 0;
+  for (size_t k = 0; k < count; ++k) {
+    Stretch& last = stretches.back();
+    last.cases += blocks[k].cases;
+    last.cost += blocks[k].cost;
+    last.baseline += blocks[k].baseline;
+    last.backlog += blocks[k].backlog;
+    if (k + 1 - begin >= least && count - (k + 1) >= least / 2 &&
+        around[k] <= *calm) {
+      stretches.emplace_back();
+      begin = k + 1;
+    }
+  }
+  return stretches;
+}
+
+// The 97.5th percentile of Student's t, to within 0.5% from 3 degrees up.
+double StudentT(double degrees) {
+  const double x = 1 / degrees;
+  return 1.96 + x * (2.372 + x * (2.82 + x * (2.56 + x * 2.9)));
+}
+
+// How far the logarithm of the ratio may be from the truth, below and above.
+//
+// Student's interval over the stretches is the start. It is too narrow for a
+// queue, because a log that happens to miss the rare long backlogs also looks
+// steady. So it is widened by the signs that the log is short, and most on the
+// side to which more backlog would move the ratio. The constants were fitted on
+// simulated queues; run tests/coverage/ after any change to them.
+std::pair<double, double> Margins(const Blocks& blocks,
+                                  const std::vector<Stretch>& stretches,
+                                  double log_ratio) {
+  double variance = 0;
+  double backlog_variance = 0;
+  double covariance = 0;
+  for (const Stretch& each : stretches) {
+    const double pull = each.cost - each.baseline;
+    const double excess = each.backlog - each.cases;
+    variance += pull * pull;
+    backlog_variance += excess * excess;
+    covariance += pull * excess;
+  }
+  const auto count = static_cast<double>(stretches.size());
+  const double student =
+      StudentT(count - 1) * std::sqrt(variance * count / (count - 1));
+  const double correlation =
+      covariance == 0 ? 0 : covariance / std::sqrt(variance * backlog_variance);
+
+  // Each is about 1 for 4,000 cases, 30 readers and a load of 0.95.
+  const double uneven = std::min(4 * std::sqrt(backlog_variance), 1.5);
+  const double near_overload =
+      std::min({6 * blocks.load_doubt, 3 * uneven, 1.0});
+  const double brief = std::min(std::sqrt(150 * blocks.brevity), 1.5);
+
+  const double either =
+      student * (1 + 0.5 * near_overload + brief) +
+      0.05 * std::abs(log_ratio) * near_overload * near_overload;
+  const double lean = student * correlation * 1.6 * brief * (brief + uneven);
+  return {either + std::max(-lean, 0.0), either + std::max(lean, 0.0)};
+}
+
+absl::Status NoInterval(const std::string& why) {
+  return absl::FailedPreconditionError(why);
 }
 
 }  // namespace
 
 Blocks CutIntoBlocks(const Scenario& scenario) {
   const Log& log = scenario.log();
+  const size_t cases = log.size();
   const std::optional<double> load = scenario.Load();
   if (!load) return {{}, "the cases come as one batch"};
   if (*load >= 1) return {{}, "the log is overloaded"};
 
-  const size_t least = std::max(log.dated ? kMinDayCases : kMinBlockCases,
-                                log.size() / kMaxBlocks);
-  const int64_t day_start = log.dated ? QuietestHour(log) : 0;
-  const auto day = [&](size_t i) {
-    return std::floor(static_cast<double>(log.arrival[i] - day_start) /
-                      kMicrosPerDay);
-  };
-  Blocks blocks;
-  size_t begin = 0;
-  size_t largest = 0;
-  bool due = false;
-  // The work waiting, were the readers one pool: no policy changes it.
-  int64_t backlog = log.read[0];
-  for (size_t i = 1; i < log.size(); ++i) {
-    backlog -= static_cast<int64_t>(std::min<double>(
-        scenario.staffing->Between(log.arrival[i - 1], log.arrival[i]),
-        kMaxLogWork));
-    due = due || (i - begin >= least && (!log.dated || day(i) != day(i - 1)));
-    if (due && backlog <= 0) {
-      blocks.ends.push_back(i);
-      largest = std::max(largest, i - begin);
-      begin = i;
-      due = false;
-    }
-    backlog = std::max<int64_t>(backlog, 0) + log.read[i];
-  }
-  blocks.ends.push_back(log.size());
-  largest = std::max(largest, log.size() - begin);
-  if (blocks.ends.size() < kMinBlocks) {
+  const auto span = static_cast<double>(scenario.workload->span());
+  const bool many_days = log.dated && cases >= kMinDays * kMinDayCases &&
+                         span > (kMinDays - 1.0) * kMicrosPerDay;
+  if (cases < kMinCases && !many_days) {
     return {{},
-            absl::StrCat("the log is too short (", blocks.ends.size(),
-                         " of the ", kMinBlocks, " independent ",
-                         log.dated ? "days" : "stretches", " needed)")};
+            absl::StrCat("the log is too short (", Grouped(cases), " of the ",
+                         Grouped(kMinCases), " cases needed",
+                         log.dated
+                             ? absl::StrCat("; ", kMinDays * kMinDayCases,
+                                            " will do over ", kMinDays, " days")
+                             : "",
+                         ")")};
   }
-  if (largest > log.size() / 4) {
-    return {{}, "the log is too short (one backlog spans a quarter of it)"};
-  }
+
+  Blocks blocks;
+  const size_t count = std::min(kMaxBlocks, cases / kMinBlockCases);
+  for (size_t k = 1; k <= count; ++k) blocks.ends.push_back(cases * k / count);
+  const double error = std::sqrt((1 + ReadVariability(log)) / cases);
+  blocks.load_doubt = error / (std::max(1 - *load, 0.0) + error);
+  blocks.brevity = static_cast<double>(scenario.workload->work) / cases / span;
   return blocks;
 }
 
 std::vector<double> BlockCosts(const Scenario& scenario, const Blocks& blocks,
                                const Schedule& schedule) {
+  const std::vector<int64_t>& arrival = scenario.log().arrival;
   std::vector<double> costs;
   size_t i = 0;
   for (size_t end : blocks.ends) {
     double cost = 0;
     for (; i < end; ++i) {
-      cost +=
-          scenario.Weight(i) *
-          static_cast<double>(schedule.finish[i] - scenario.log().arrival[i]);
+      cost += scenario.Weight(i) *
+              static_cast<double>(schedule.finish[i] - arrival[i]);
     }
     costs.push_back(ToMinutes(cost));
   }
   return costs;
 }
 
-std::optional<Interval> RatioInterval(const std::vector<double>& costs,
-                                      const std::vector<double>& baseline,
-                                      uint64_t seed) {
-  if (costs.empty() || baseline.empty()) return std::nullopt;
-  Moments whole;
+absl::StatusOr<Interval> RatioInterval(const Blocks& blocks,
+                                       const std::vector<double>& costs,
+                                       const std::vector<double>& baseline) {
+  if (blocks.ends.empty()) return NoInterval(blocks.problem);
+  if (costs.empty() || baseline.empty()) {
+    return NoInterval("one of them overloads the readers");
+  }
+  Stretch whole = {.cases = static_cast<double>(blocks.ends.back())};
   size_t differing = 0;
   for (size_t k = 0; k < costs.size(); ++k) {
-    whole.Add(costs[k], baseline[k]);
-    differing += costs[k] != baseline[k];
+    whole.cost += costs[k];
+    whole.baseline += baseline[k];
+    whole.backlog += std::abs(costs[k] - baseline[k]);
+    // Two orders of the same sum may differ in their last digits.
+    differing += std::abs(costs[k] - baseline[k]) > 1e-9 * baseline[k];
   }
-  if (!(whole.x > 0 && whole.y > 0)) return std::nullopt;
-  const double ratio = whole.x / whole.y;
+  if (!(whole.cost > 0 && whole.baseline > 0)) {
+    return NoInterval("the cases take no time");
+  }
+  const double ratio = whole.cost / whole.baseline;
   if (differing == 0) return Interval{ratio, ratio};
   // With fewer, even a difference that always has one sign could be chance.
   constexpr size_t kMinDiffering = 6;
-  if (differing < kMinDiffering) return std::nullopt;
-
-  Random random(seed, Stream::kResampling);
-  std::vector<double> pivots(kResamples);
-  for (double& pivot : pivots) {
-    Moments drawn;
-    for (size_t n = 0; n < costs.size(); ++n) {
-      const size_t k = random.Below(costs.size());
-      drawn.Add(costs[k], baseline[k]);
-    }
-    const double value =
-        (drawn.LogRatio() - whole.LogRatio()) / std::max(drawn.Error(), 1e-12);
-    pivot = std::isnan(value) ? 0 : value;
+  if (differing < kMinDiffering) {
+    return NoInterval("they differ on too few occasions");
   }
-  std::ranges::sort(pivots);
-  constexpr size_t kTail = (kResamples + 1) / 40 - 1;
-  const Interval interval = {
-      ratio * std::exp(-std::max(pivots.rbegin()[kTail], 0.0) * whole.Error()),
-      ratio * std::exp(-std::min(pivots[kTail], 0.0) * whole.Error())};
-  if (!(interval.low > 0 && std::isfinite(interval.high))) return std::nullopt;
-  return interval;
+
+  std::vector<Stretch> shares;
+  for (size_t k = 0; k < costs.size(); ++k) {
+    shares.push_back(
+        {(blocks.ends[k] - (k == 0 ? 0 : blocks.ends[k - 1])) / whole.cases,
+         costs[k] / whole.cost, baseline[k] / whole.baseline,
+         std::abs(costs[k] - baseline[k]) / whole.backlog});
+  }
+  const std::vector<Stretch> stretches = JoinBlocks(shares);
+  const auto [below, above] = Margins(blocks, stretches, std::log(ratio));
+  // Ends further apart than this say only that the log is one or two rushes.
+  constexpr double kMaxSpread = 10;
+  if (stretches.size() < kMinStretches ||
+      std::ranges::max(stretches, {}, &Stretch::cases).cases >
+          kMaxStretchShare ||
+      below + above > std::log(kMaxSpread)) {
+    return NoInterval("the log is too short (one or two backlogs fill it)");
+  }
+  return Interval{ratio * std::exp(-below), ratio * std::exp(above)};
 }
 
 }  // namespace alphapoint

@@ -1,8 +1,10 @@
 // Intervals for the ratio of two policies' weighted turnarounds.
 //
-// Waits in a queue are strongly correlated, so single cases say little. The log
-// is cut into blocks where the queue is empty, and the two policies' costs are
-// resampled together, block by block.
+// Waits in a queue rise and fall together, so single cases say little. Each
+// replay is summed over short blocks of cases. To compare two replays, the
+// blocks are joined into about a dozen stretches that end where the queue is
+// calm, and the stretches are taken as independent. docs/intervals.md gives the
+// reasons, and the coverage that was measured.
 
 #ifndef ALPHAPOINT_REPLAY_ANALYSIS_UNCERTAINTY_H_
 #define ALPHAPOINT_REPLAY_ANALYSIS_UNCERTAINTY_H_
@@ -12,19 +14,27 @@
 #include <string>
 #include <vector>
 
+#include "absl/status/statusor.h"
 #include "replay/sim/scenario.h"
 #include "replay/sim/simulate.h"
 
 namespace alphapoint {
 
+// What the intervals need to know of a log. It is the same for every policy.
 struct Blocks {
   // Each block's last case, plus one. Empty where no interval can be given.
   std::vector<uint32_t> ends;
   // Then why not, as a clause: "the log is overloaded".
   std::string problem;
+
+  // Two signs that the log may have missed its department's worst backlogs.
+  // Both fall to 0 as it grows. The first is how far chance could have moved
+  // the load, as a share of the way to overload. The second is the mean read
+  // over the length of the log.
+  double load_doubt = 0;
+  double brevity = 0;
 };
 
-// Whole busy periods, and for a dated log whole days too.
 Blocks CutIntoBlocks(const Scenario& scenario);
 
 // The weighted turnaround of each block.
@@ -36,12 +46,25 @@ struct Interval {
   double high;
 };
 
-// At 95%, for the sum of `costs` over the sum of `baseline`, by the studentized
-// bootstrap of the logarithm. None where either is empty or has no cost, or
-// where they differ in too few blocks to tell.
-std::optional<Interval> RatioInterval(const std::vector<double>& costs,
-                                      const std::vector<double>& baseline,
-                                      uint64_t seed);
+// At 95%, for the long-run ratio of `costs` to `baseline`. Each is empty, for a
+// policy that overloads the readers, or else is BlockCosts of `blocks`. Where
+// there is no interval, the error's message says why, as a clause.
+//
+// Truths and predictions that were drawn need nothing more: each case has its
+// own draw, so the drawing is part of how the stretches differ.
+absl::StatusOr<Interval> RatioInterval(const Blocks& blocks,
+                                       const std::vector<double>& costs,
+                                       const std::vector<double>& baseline);
+
+// For callers that have not yet moved to the call above.
+inline std::optional<Interval> RatioInterval(
+    const std::vector<double>& costs, const std::vector<double>& baseline,
+    uint64_t) {
+  Blocks blocks;
+  for (uint32_t k = 1; k <= costs.size(); ++k) blocks.ends.push_back(k);
+  const auto interval = RatioInterval(blocks, costs, baseline);
+  return interval.ok() ? std::optional(*interval) : std::nullopt;
+}
 
 }  // namespace alphapoint
 
