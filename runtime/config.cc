@@ -30,6 +30,24 @@ const char* ClassProblem(const Config& config) {
              : "the classes' prevalences must sum to 1";
 }
 
+const char* LevelProblem(const Config& config) {
+  if (config.levels.overflowed()) return "there must be at most 8 levels";
+  double above = 1e9;
+  for (const Level& level : config.levels) {
+    if (!Within(level.weight, 1e-9, 1e9)) {
+      return "each level's weight must be from 1e-9 to 1e9";
+    }
+    if (level.weight > above) {
+      return "levels go highest first, so their weights must not rise";
+    }
+    if (level.target.count < 0 || level.target > kMaxTime) {
+      return "each level's target must be 0 or more";
+    }
+    above = level.weight;
+  }
+  return nullptr;
+}
+
 const char* LookProblem(const Config& config) {
   if (config.alphas.empty() || config.alphas.overflowed()) {
     return "there must be 1 to 4 values of alpha";
@@ -78,7 +96,8 @@ const char* ClassifierProblem(const Config& config) {
 
 const char* ConfigProblem(const Config& config) {
   if (PolicyName(config.policy) == nullptr) return "there is no such policy";
-  for (auto check : {ClassProblem, LookProblem, ClassifierProblem}) {
+  for (auto check :
+       {ClassProblem, LevelProblem, LookProblem, ClassifierProblem}) {
     if (const char* problem = check(config)) return problem;
   }
   if (config.expected_read.count <= 0 || config.expected_read > kMaxTime) {

@@ -14,6 +14,7 @@ namespace alphapoint {
 inline constexpr size_t kMaxClasses = 8;
 inline constexpr size_t kMaxLooks = 4;
 inline constexpr size_t kMaxKnots = 32;
+inline constexpr size_t kMaxLevels = 8;
 
 // Up to N items in place. An item past N is not stored but is remembered as an
 // overflow, which makes the Config that holds the list invalid.
@@ -64,6 +65,15 @@ struct UrgencyClass {
   double prevalence = 0;  // The classes' shares sum to 1.
 };
 
+// What the order says of a case before anybody looks, such as "emergency".
+struct Level {
+  // A floor: a case weighs at least this much, whatever its class.
+  double weight = 1;
+  // A case older than this is late, and competes at twice the weight.
+  Micros target = kMaxTime;
+};
+
+// A point of the map from a score to a probability.
 struct Knot {
   double score = 0;
   double probability = 0;
@@ -104,6 +114,16 @@ struct Config {
 
   // A case older than this goes first.
   Micros max_wait = kMaxTime;
+
+  // The highest first. Capacity::levels must make room for them.
+  FixedList<Level, kMaxLevels> levels;
+
+  // Keeps the cases in `fifo`'s order as well, which NextAsFifo needs.
+  bool keep_fifo_order = false;
+
+  // Keeps a set-aside with its reader under `interrupt` too, as it is under
+  // every other policy.
+  bool own_set_asides = false;
 };
 
 // What is wrong with `config`, in English with static lifetime, or nullptr.

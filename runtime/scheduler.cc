@@ -72,6 +72,41 @@ Error CheckInHand(const Core* core, Micros now, ReaderId reader,
                                        : Error::kOutOfTurn;
 }
 
+Error CheckOrder(const Core& core, Order order) {
+  // Adding 1 turns the defaults, kLowestLevel and kNoSection, into 0.
+  return Require(order.level + 1 <= core.model.levels() &&
+                     internal::LaneOf(order.section) <= core.capacity.sections,
+                 Error::kOutOfRange);
+}
+
+// For a detached case and a checked order.
+void ApplyOrder(const Core& core, Slot& slot, Order order) {
+  slot.stat = order.stat;
+  slot.level = std::min(order.level, core.model.levels() - 1);
+  slot.lane = internal::LaneOf(order.section);
+}
+
+Error CheckFree(const Core* core, Micros now, ReaderId reader) {
+  AP_CHECK(CheckReader(core, now, reader));
+  const internal::Reader& asking = core->readers[reader];
+  return Require(asking.on_duty && asking.hand == nullptr, Error::kOutOfTurn);
+}
+
+Result<Core*> NewCore(const Config& config, Capacity capacity,
+                      std::span<std::byte> storage) {
+  if (capacity.cases == 0 || capacity.cases > kMaxCases ||
+      capacity.readers == 0 || capacity.readers > kMaxReaders ||
+      capacity.sections > kMaxSections || capacity.levels > kMaxLevels ||
+      capacity.levels < config.levels.size() ||
+      storage.size() < StorageBytes(capacity)) {
+    return Error::kBadStorage;
+  }
+  std::byte* start =
+      storage.data() +
+      -reinterpret_cast<uintptr_t>(storage.data()) % Layout::kAlignment;
+  return new (start) Core(config, capacity, Layout(capacity), start);
+}
+
 // Changes a case while it is out of its place, so that it is ranked anew.
 template <typename Change>
 Error Rework(Core& core, Micros now, CaseHandle handle, Change change) {
@@ -83,25 +118,34 @@ Error Rework(Core& core, Micros now, CaseHandle handle, Change change) {
   return Error::kOk;
 }
 
-Decision Tell(const Core& core, ReaderId reader, const Choice& choice) {
+Decision Tell(const Core& core, Micros now, ReaderId reader,
+              const Choice& choice) {
   const Slot* slot = choice.best.slot;
   const Slot* hand = core.readers[reader].hand;
   if (slot == nullptr) return {.reader = reader};
+  internal::Verdict why = choice.why;
+  if (choice.best.late) {
+    why = {true, Reason::kLate, (now - slot->arrival).minutes(),
+           core.model.Target(slot->level).minutes()};
+  }
   return {.action = slot == hand                     ? Action::kContinue
                     : slot->stage == Stage::kWaiting ? Action::kOpen
                                                      : Action::kResume,
-          .reason = choice.why.reason,
+          .reason = why.reason,
           .reader = reader,
           .read = slot->handle,
           .set_aside =
               hand == nullptr || hand == slot ? CaseHandle{} : hand->handle,
-          .value = choice.why.value,
-          .threshold = choice.why.threshold};
+          .value = why.value,
+          .threshold = why.threshold,
+          .passed_over = why.reason == Reason::kOverdue
+                             ? PassedOver(core, now, reader, *slot)
+                             : Passed::kNothing};
 }
 
 Decision Enact(Core& core, Micros now, ReaderId reader, const Choice& choice) {
   core.now = now;
-  const Decision decision = Tell(core, reader, choice);
+  const Decision decision = Tell(core, now, reader, choice);
   if (decision.action == Action::kOpen || decision.action == Action::kResume) {
     core.TakeUp(reader, *choice.best.slot);
   }
@@ -113,15 +157,20 @@ Decision Enact(Core& core, Micros now, ReaderId reader, const Choice& choice) {
 Error Scheduler::Init(const Config& config, Capacity capacity,
                       std::span<std::byte> storage) {
   if (ConfigProblem(config) != nullptr) return Error::kBadConfig;
-  if (capacity.cases == 0 || capacity.cases > kMaxCases ||
-      capacity.readers == 0 || capacity.readers > kMaxReaders ||
-      storage.size() < StorageBytes(capacity)) {
-    return Error::kBadStorage;
-  }
-  std::byte* start =
-      storage.data() +
-      -reinterpret_cast<uintptr_t>(storage.data()) % Layout::kAlignment;
-  core_ = new (start) Core(config, capacity, Layout(capacity), start);
+  const Result<Core*> core = NewCore(config, capacity, storage);
+  if (core.ok()) core_ = *core;
+  return core.error();
+}
+
+Error Scheduler::Grow(uint32_t cases, std::span<std::byte> storage) {
+  if (core_ == nullptr) return Error::kBadConfig;
+  Capacity capacity = core_->capacity;
+  AP_CHECK(Require(cases >= capacity.cases, Error::kBadStorage));
+  capacity.cases = cases;
+  const Result<Core*> core = NewCore(core_->model.config, capacity, storage);
+  AP_CHECK(core.error());
+  (*core)->CopyFrom(*core_);
+  core_ = *core;
   return Error::kOk;
 }
 
@@ -129,6 +178,8 @@ AP_HOT Result<CaseHandle> Scheduler::Arrive(Micros now, const Case& arrival) {
   AP_CHECK(CheckTime(core_, now));
   Core& core = *core_;
   const Micros arrived = arrival.arrived.value_or(now);
+  const Order order = {arrival.stat, arrival.level, arrival.section};
+  AP_CHECK(CheckOrder(core, order));
   AP_CHECK(core.model.Check(arrival.prediction));
   AP_CHECK(CheckChance(arrival.alpha));
   AP_CHECK(Require(arrival.alpha < 1, Error::kOutOfRange));
@@ -146,7 +197,7 @@ AP_HOT Result<CaseHandle> Scheduler::Arrive(Micros now, const Case& arrival) {
                       : core.model.config.expected_read;
   // Rounding must not make it 1.
   slot.alpha = std::min(static_cast<float>(arrival.alpha), 0.9999999F);
-  slot.stat = arrival.stat;
+  ApplyOrder(core, slot, order);
   core.model.Predict(slot, arrival.prediction);
   core.Attach(slot);
   if (core.costly) {
@@ -170,6 +221,13 @@ Error Scheduler::MarkStat(Micros now, CaseHandle handle) {
   return Rework(*core_, now, handle, [](Slot& slot) { slot.stat = true; });
 }
 
+Error Scheduler::SetOrder(Micros now, CaseHandle handle, Order order) {
+  AP_CHECK(CheckCase(core_, now, handle));
+  AP_CHECK(CheckOrder(*core_, order));
+  return Rework(*core_, now, handle,
+                [&](Slot& slot) { ApplyOrder(*core_, slot, order); });
+}
+
 Error Scheduler::Cancel(Micros now, CaseHandle handle) {
   AP_CHECK(CheckCase(core_, now, handle));
   core_->now = now;
@@ -180,10 +238,7 @@ Error Scheduler::Cancel(Micros now, CaseHandle handle) {
 }
 
 AP_HOT Result<Decision> Scheduler::Next(Micros now, ReaderId reader) {
-  AP_CHECK(CheckReader(core_, now, reader));
-  const internal::Reader& asking = core_->readers[reader];
-  AP_CHECK(
-      Require(asking.on_duty && asking.hand == nullptr, Error::kOutOfTurn));
+  AP_CHECK(CheckFree(core_, now, reader));
   return Enact(*core_, now, reader, ChooseFree(*core_, now, reader));
 }
 
@@ -214,6 +269,12 @@ AP_HOT Result<Decision> Scheduler::Interrupt(Micros now) {
   AP_CHECK(CheckTime(core_, now));
   const auto [reader, choice] = ChooseInterruption(*core_, now);
   return Enact(*core_, now, reader, choice);
+}
+
+Result<Decision> Scheduler::NextAsFifo(Micros now, ReaderId reader) {
+  AP_CHECK(CheckFree(core_, now, reader));
+  AP_CHECK(Require(core_->model.config.keep_fifo_order, Error::kBadConfig));
+  return Enact(*core_, now, reader, ChooseAsFifo(*core_, now, reader));
 }
 
 Result<Decision> Scheduler::Open(Micros now, ReaderId reader,
@@ -248,18 +309,24 @@ Error Scheduler::PutBack(Micros now, CaseHandle handle) {
 
 Error Scheduler::SetOnDuty(Micros now, ReaderId reader, bool on_duty) {
   AP_CHECK(CheckReader(core_, now, reader));
-  bool& present = core_->readers[reader].on_duty;
-  AP_CHECK(
-      Require(present != on_duty && !FirstSetAside(reader), Error::kOutOfTurn));
+  const internal::Reader& before = core_->readers[reader];
+  AP_CHECK(Require(before.on_duty != on_duty && !FirstSetAside(reader),
+                   Error::kOutOfTurn));
   core_->now = now;
-  present = on_duty;
-  core_->on_duty += on_duty ? 1 : -1;
+  core_->SetReader(reader, on_duty, before.sections);
+  return Error::kOk;
+}
+
+Error Scheduler::SetSections(Micros now, ReaderId reader, SectionSet sections) {
+  AP_CHECK(CheckReader(core_, now, reader));
+  core_->now = now;
+  core_->SetReader(reader, core_->readers[reader].on_duty, sections);
   return Error::kOk;
 }
 
 Result<Decision> Scheduler::Advise(Micros now, ReaderId reader) const {
   AP_CHECK(CheckReader(core_, now, reader));
-  Decision advice = Tell(*core_, reader, ChooseFree(*core_, now, reader));
+  Decision advice = Tell(*core_, now, reader, ChooseFree(*core_, now, reader));
   advice.set_aside = {};
   return advice;
 }
@@ -267,13 +334,25 @@ Result<Decision> Scheduler::Advise(Micros now, ReaderId reader) const {
 Result<CaseState> Scheduler::Describe(Micros now, CaseHandle handle) const {
   AP_CHECK(CheckCase(core_, now, handle));
   const Slot& slot = core_->slots[handle.slot()];
-  return CaseState{.stage = slot.stage,
-                   .reader = slot.reader,
-                   .probability = slot.p,
-                   .posterior = slot.looks == 0 ? slot.p : slot.theta,
-                   .looks = slot.looks,
-                   .expected_left = core_->Left(slot, now),
-                   .was_set_aside = slot.was_set_aside};
+  const internal::Model& model = core_->model;
+  const double theta = slot.looks == 0 ? slot.p : slot.theta;
+  const Order order = {
+      .stat = slot.stat,
+      .level = model.config.levels.empty() ? kLowestLevel : slot.level,
+      .section = slot.lane - 1U};
+  return CaseState{
+      .stage = slot.stage,
+      .reader = slot.reader,
+      .probability = slot.p,
+      .posterior = theta,
+      .looks = slot.looks,
+      .expected_left = core_->Left(slot, now),
+      .was_set_aside = slot.was_set_aside,
+      .order = order,
+      .flagged = slot.flagged,
+      .late = core_->Late(slot, now),
+      .weight = model.Weight(slot.looks == 0 ? model.FlooredPrior(slot)
+                                             : model.FlooredPosterior(slot))};
 }
 
 bool Scheduler::OpensBefore(Micros now, CaseHandle a, CaseHandle b) const {
@@ -294,10 +373,23 @@ CaseHandle Scheduler::InHand(ReaderId reader) const {
 
 CaseHandle Scheduler::FirstSetAside(ReaderId reader) const {
   if (core_ == nullptr || reader >= core_->capacity.readers ||
-      core_->rules.shares_set_asides || core_->SetAsides(reader).empty()) {
+      core_->shares_set_asides || core_->set_asides[reader].empty()) {
     return {};
   }
-  return core_->SetAsides(reader).by_rank.top().handle;
+  return core_->set_asides[reader].by_rank.top().handle;
+}
+
+SectionSet Scheduler::Sections(ReaderId reader) const {
+  return core_ != nullptr && reader < core_->capacity.readers
+             ? core_->readers[reader].sections
+             : SectionSet::Empty();
+}
+
+bool Scheduler::HasWaiting(SectionSet sections) const {
+  if (core_ == nullptr) return false;
+  return !core_->Unopened(sections).empty() ||
+         (core_->shares_set_asides &&
+          !core_->SharedSetAsides(sections).empty());
 }
 
 uint32_t Scheduler::size() const { return core_ == nullptr ? 0 : core_->size; }
@@ -325,19 +417,24 @@ Error Scheduler::Restore(Micros now, CaseHandle handle,
   AP_CHECK(Require(state.stage <= Stage::kSetAside, Error::kOutOfRange));
   AP_CHECK(Require(core_->Find(handle)->stage == Stage::kWaiting,
                    Error::kOutOfTurn));
+  if (state.order) AP_CHECK(CheckOrder(*core_, *state.order));
   const bool opened = state.stage != Stage::kWaiting;
   if (opened) {
     AP_CHECK(CheckReader(core_, now, state.reader));
-    const bool has_room = state.stage == Stage::kInHand
-                              ? !InHand(state.reader)
-                              : core_->readers[state.reader].on_duty ||
-                                    core_->rules.shares_set_asides;
+    const bool has_room =
+        state.stage == Stage::kInHand
+            ? !InHand(state.reader)
+            : core_->readers[state.reader].on_duty || core_->shares_set_asides;
     AP_CHECK(Require(has_room, Error::kOutOfTurn));
   }
   const internal::Model& model = core_->model;
   return Rework(*core_, now, handle, [&](Slot& slot) {
     if (model.config.learn_memory > 0) {
       slot.theta = slot.p = state.probability + 0.0;
+    }
+    if (state.order) {
+      const auto [stat, level, section] = *state.order;
+      ApplyOrder(*core_, slot, {stat || slot.stat, level, section});
     }
     if (!opened) return;
     slot.stage = state.stage;

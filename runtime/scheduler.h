@@ -1,7 +1,8 @@
 // The worklist scheduler: events in, decisions out.
 //
 // It never allocates, throws, locks, reads a clock or does I/O. One thread uses
-// it at a time. Each event takes O(log cases) in the worst case, and either
+// it at a time. Each event takes O(log cases) in the worst case, and at most a
+// step for each level in each of a reader's sections besides. It either
 // happens whole or returns an error and changes nothing. `now` never falls from
 // one event to the next. A decision that an event returns is already in force.
 //
@@ -40,6 +41,11 @@ class Scheduler {
   Error Init(const Config& config, Capacity capacity,
              std::span<std::byte> storage);
 
+  // Moves into other storage, with room for as many `cases` as before or more.
+  // Handles stay valid, no decision changes, and the old storage is the
+  // caller's again. The two must not overlap. Takes O(cases + readers).
+  Error Grow(uint32_t cases, std::span<std::byte> storage);
+
   // Cases.
 
   // Admits a case. kFull where there is no room, and for good after 2^36 - 1
@@ -51,6 +57,10 @@ class Scheduler {
 
   // Makes a case in any stage STAT.
   Error MarkStat(Micros now, CaseHandle handle);
+
+  // Replaces the order of a case in any stage, which may withdraw STAT. The
+  // case keeps its age, and one that is opened stays with its reader.
+  Error SetOrder(Micros now, CaseHandle handle, Order order);
 
   // Removes a case in any stage. A reader who had it in hand is free.
   Error Cancel(Micros now, CaseHandle handle);
@@ -74,13 +84,19 @@ class Scheduler {
   }
 
   // Switches one busy reader to a case that should not wait, or returns kIdle.
-  // After arrivals and scores, call it until it does. Takes O(readers) more.
+  // After arrivals, scores and orders, call it until it does. Takes O(readers)
+  // more. Under `interrupt` with sections, a free reader may be able to resume
+  // the case that was put down, so call Next for them between calls.
   Result<Decision> Interrupt(Micros now);
 
   // The reader's own choices, which outrank the policy.
 
-  // Takes a case that is waiting or that anybody has set aside, and sets aside
-  // the one in hand.
+  // As Next, but the reader does what `fifo` would. It needs
+  // Config::keep_fifo_order, and is kBadConfig without.
+  Result<Decision> NextAsFifo(Micros now, ReaderId reader);
+
+  // Takes a case of any section that is waiting or that anybody has set aside,
+  // and sets aside the one in hand.
   Result<Decision> Open(Micros now, ReaderId reader, CaseHandle handle);
 
   // A look after which the reader goes on.
@@ -97,6 +113,10 @@ class Scheduler {
   // Going off is out of turn while FirstSetAside gives a case: PutBack each.
   Error SetOnDuty(Micros now, ReaderId reader, bool on_duty);
 
+  // From now on the reader is given only cases of these sections. They keep the
+  // read in hand and their own set-asides. At first they read all.
+  Error SetSections(Micros now, ReaderId reader, SectionSet sections);
+
   // Questions. They change nothing, and answer "none" before an Init.
 
   // What the reader would be told on becoming free, were the case in hand gone.
@@ -111,6 +131,11 @@ class Scheduler {
 
   // The best of the cases that wait for this reader alone.
   CaseHandle FirstSetAside(ReaderId reader) const;
+
+  SectionSet Sections(ReaderId reader) const;
+
+  // Whether any reader of these sections would find a case to take up.
+  bool HasWaiting(SectionSet sections) const;
 
   // Unfinished cases.
   uint32_t size() const;
@@ -128,6 +153,7 @@ class Scheduler {
 
   // Gives a waiting case the state that Describe gave, under this or another
   // configuration. Its probability is taken over only where learning is on.
+  // Its order is taken over too, except that Restore never withdraws STAT.
   Error Restore(Micros now, CaseHandle handle, const CaseState& state);
 
   Experience experience() const;
@@ -142,15 +168,18 @@ class Scheduler {
 };
 
 // A scheduler that holds its storage, for firmware and for static objects.
-template <uint32_t kCases, uint32_t kReaders = 1>
+template <uint32_t kCases, uint32_t kReaders = 1, uint32_t kSections = 0,
+          uint32_t kLevels = 0>
 class StaticScheduler : public Scheduler {
  public:
   Error Init(const Config& config) {
-    return Scheduler::Init(config, {kCases, kReaders}, storage_);
+    return Scheduler::Init(config, kCapacity, storage_);
   }
 
  private:
-  std::byte storage_[StorageBytes({kCases, kReaders})] = {};
+  static constexpr Capacity kCapacity = {kCases, kReaders, kSections, kLevels};
+
+  std::byte storage_[StorageBytes(kCapacity)] = {};
 };
 
 }  // namespace alphapoint

@@ -2,9 +2,10 @@
 //
 // Every policy puts STAT cases first and overdue cases second, and keeps a
 // reader on such a case or on one known to be urgent. Only below that do its
-// own rank and test count.
+// own rank and test count. There a late case may compete at a higher rank.
 //
-// It is inline so that a choice stays in registers until its event returns.
+// The common path is inline so that a choice stays in registers until its event
+// returns. choice.cc has the parts that depend on the ages of cases.
 
 #ifndef ALPHAPOINT_RUNTIME_INTERNAL_CHOICE_H_
 #define ALPHAPOINT_RUNTIME_INTERNAL_CHOICE_H_
@@ -20,9 +21,48 @@ struct Choice {
   Verdict why;
 };
 
-inline Candidate Top(const Core& core, const Queue& queue) {
-  const Entry& top = queue.by_rank.top();
-  return {&core.SlotOf(top), KeyRank(top.key)};
+// The best case of a shelf. `late` says that its key is that of a late case.
+struct Leader {
+  Entry entry;
+  bool late = false;
+};
+
+// `top` is the shelf's best by the cases' own ranks. The oldest late case of
+// each section and level may beat it.
+Leader LeaderWithLate(const Core& core, Micros now, Shelf shelf, Entry top);
+
+// The oldest case that `reader` could take up, if it is overdue.
+Slot* OldestOverdue(const Core& core, Micros now, ReaderId reader);
+
+// What `reader` leaves waiting in order to read the overdue case `chosen`.
+Passed PassedOver(const Core& core, Micros now, ReaderId reader,
+                  const Slot& chosen);
+
+// For a reader with empty hands, whatever the policy.
+Choice ChooseAsFifo(const Core& core, Micros now, ReaderId reader);
+
+// The order in which unopened cases are opened.
+bool OpensBefore(const Core& core, Micros now, const Slot& a, const Slot& b);
+
+inline Leader LeaderOf(const Core& core, Micros now, const Shelf& shelf) {
+  const Entry top = shelf.Top();
+  return core.has_targets ? LeaderWithLate(core, now, shelf, top) : Leader{top};
+}
+
+inline Candidate CandidateOf(const Core& core, const Leader& leader) {
+  return {&core.SlotOf(leader.entry), KeyRank(leader.entry.key), leader.late};
+}
+
+// A late case in hand keeps the rank that it was opened for. Otherwise it would
+// be set aside again at the first chance.
+inline Candidate CandidateInHand(const Core& core, Slot& hand, Micros now) {
+  const Micros left = core.Left(hand, now);
+  const double rank = core.rules.rank(core.model, hand, left);
+  if (core.Late(hand, now)) {
+    const double late_rank = core.rules.late_rank(core.model, hand, left);
+    if (late_rank > rank) return {&hand, late_rank, true};
+  }
+  return {&hand, rank};
 }
 
 inline Verdict Overdue(const Core& core, const Slot& slot, Micros now) {
@@ -30,37 +70,40 @@ inline Verdict Overdue(const Core& core, const Slot& slot, Micros now) {
           core.model.config.max_wait.minutes()};
 }
 
-inline double RankInHand(const Core& core, const Slot& hand, Micros now) {
-  return core.rules.rank(core.model, hand, core.Left(hand, now));
+// Chooses between the best unopened case and the best set-aside.
+inline Choice ChooseBetween(const Core& core, Micros now, ReaderId reader,
+                            const Leader& unopened, const Leader& held,
+                            Rules::Test test) {
+  if (IsStat(held.entry)) {
+    return {CandidateOf(core, held), {true, Reason::kStat}};
+  }
+  if (IsStat(unopened.entry)) {
+    return {CandidateOf(core, unopened), {true, Reason::kStat}};
+  }
+  if (IsNone(unopened.entry) && IsNone(held.entry)) return {};
+  if (core.limited) {
+    if (Slot* oldest = OldestOverdue(core, now, reader)) {
+      return {{oldest}, Overdue(core, *oldest, now)};
+    }
+  }
+  if (IsNone(unopened.entry)) {
+    return {CandidateOf(core, held), {false, Reason::kNothingUnopened}};
+  }
+  const Candidate next = CandidateOf(core, unopened);
+  if (IsNone(held.entry)) {
+    return {next, {true, Reason::kFirstInOrder, next.slot->p}};
+  }
+  const Candidate opened = CandidateOf(core, held);
+  const Verdict verdict = test(core, next, opened);
+  return {verdict.switches ? next : opened, verdict};
 }
 
 // For a reader with empty hands.
 inline Choice ChooseFree(const Core& core, Micros now, ReaderId reader) {
-  const Queue& unopened = core.unopened;
-  const Queue& held = core.SetAsides(reader);
-  if (IsStat(held.by_rank.top())) {
-    return {Top(core, held), {true, Reason::kStat}};
-  }
-  if (IsStat(unopened.by_rank.top())) {
-    return {Top(core, unopened), {true, Reason::kStat}};
-  }
-  if (unopened.empty() && held.empty()) return {};
-  if (core.limited) {
-    const Entry& next = unopened.by_age.top();
-    const Entry& opened = held.by_age.top();
-    Slot& oldest = core.SlotOf(next.key < opened.key ? next : opened);
-    if (core.Overdue(oldest, now)) {
-      return {{&oldest}, Overdue(core, oldest, now)};
-    }
-  }
-  if (unopened.empty()) {
-    return {Top(core, held), {false, Reason::kNothingUnopened}};
-  }
-  const Candidate next = Top(core, unopened);
-  if (held.empty()) return {next, {true, Reason::kFirstInOrder, next.slot->p}};
-  const Candidate opened = Top(core, held);
-  const Verdict verdict = core.rules.test(core, next, opened);
-  return {verdict.switches ? next : opened, verdict};
+  return ChooseBetween(
+      core, now, reader,
+      LeaderOf(core, now, core.Unopened(core.readers[reader].sections)),
+      LeaderOf(core, now, core.SetAsides(reader)), core.rules.test);
 }
 
 // For a reader with a case in hand, at a moment when the policy may switch.
@@ -84,11 +127,11 @@ inline Choice ChooseBusy(const Core& core, Micros now, ReaderId reader) {
   if (other.why.reason == Reason::kOverdue) {
     return hand.known_urgent() ? stay({false, Reason::kKnownUrgent}) : other;
   }
-  const Verdict verdict =
-      core.rules.test(core, other.best, {&hand, RankInHand(core, hand, now)});
+  const Candidate incumbent = CandidateInHand(core, hand, now);
+  const Verdict verdict = core.rules.test(core, other.best, incumbent);
   if (verdict.switches) return {other.best, verdict};
   // What matters to the reader is why the next case is not opened.
-  return other.why.switches ? stay(verdict) : stay(other.why);
+  return {incumbent, other.why.switches ? verdict : other.why};
 }
 
 inline Choice ChooseAtLook(const Core& core, Micros now, ReaderId reader) {
@@ -101,18 +144,18 @@ struct Interruption {
   Choice choice;
 };
 
-// Of the readers who would switch now, that of the lowest ranked read, then of
-// the latest arrival; or no case.
+// Finds the readers who would switch now, and picks the one with the lowest
+// ranked read, or among those the latest arrival. With none, it has no case.
 inline Interruption ChooseInterruption(const Core& core, Micros now) {
   Interruption chosen;
   if (!core.rules.switches_on_news) return chosen;
   Entry lowest = {};
   for (ReaderId reader = 0; reader < core.capacity.readers; ++reader) {
-    const Slot* hand = core.readers[reader].hand;
+    Slot* hand = core.readers[reader].hand;
     if (hand == nullptr) continue;
     const Choice choice = ChooseBusy(core, now, reader);
     if (choice.best.slot == hand) continue;
-    const Entry entry = {RankKey(false, RankInHand(core, *hand, now)),
+    const Entry entry = {RankKey(false, CandidateInHand(core, *hand, now).rank),
                          hand->handle};
     if (Before(lowest, entry)) {
       lowest = entry;
@@ -120,17 +163,6 @@ inline Interruption ChooseInterruption(const Core& core, Micros now) {
     }
   }
   return chosen;
-}
-
-// The order in which unopened cases are opened.
-inline bool OpensBefore(const Core& core, Micros now, const Slot& a,
-                        const Slot& b) {
-  if (a.stat != b.stat) return a.stat;
-  const bool by_age = !a.stat && (core.Overdue(a, now) || core.Overdue(b, now));
-  const auto entry = [&](const Slot& slot) {
-    return Entry{by_age ? AgeKey(slot.arrival) : slot.key, slot.handle};
-  };
-  return Before(entry(a), entry(b));
 }
 
 }  // namespace alphapoint::internal

@@ -1,5 +1,6 @@
 #include "runtime/internal/core.h"
 
+#include <algorithm>
 #include <new>
 
 namespace alphapoint::internal {
@@ -7,8 +8,12 @@ namespace {
 
 static_assert(sizeof(Core) <= Layout::kCoreBytes);
 static_assert(sizeof(Reader) <= Layout::kReaderBytes);
+static_assert(sizeof(Queue) <= Layout::kQueueBytes);
 static_assert(sizeof(Slot) == Layout::kSlotBytes);
 static_assert(sizeof(Entry) == Layout::kEntryBytes);
+static_assert(sizeof(AgeRoot) == Layout::kAgeRootBytes);
+static_assert(sizeof(AgeNode) == Layout::kAgeNodeBytes);
+static_assert(sizeof(Backlog) == Layout::kBacklogBytes);
 static_assert(Heap::kRoot == Layout::kRootIndex);
 
 template <typename T>
@@ -16,67 +21,10 @@ T* At(std::byte* storage, uint64_t offset) {
   return reinterpret_cast<T*>(storage + offset);
 }
 
-bool IsAt(const Core& core, CaseHandle handle, Stage stage) {
-  const Slot* slot = core.Find(handle);
-  return slot != nullptr && slot->stage == stage;
-}
-
-bool HasKey(const Core& core, const Slot& slot, uint64_t key) {
-  Slot detached = slot;
-  if (slot.stage == Stage::kWaiting) {
-    if (slot.key != key) return false;
-    detached.theta = slot.p;
-  }
-  return KeyRank(key) >= 0 && core.Key(detached) == key;
-}
-
-// The number of unopened cases in the run that `head` starts, or 0 if it is
-// broken.
-uint32_t RunLength(const Core& core, const Entry& head) {
-  const Slot* slot = &core.SlotOf(head);
-  if (slot->links.ahead != kNoSlot) return 0;
-  uint32_t length = 1;
-  for (; slot->links.behind != kNoSlot; ++length) {
-    if (slot->links.behind >= core.slots_used) return 0;
-    const Slot& next = core.slots[slot->links.behind];
-    if (!IsAt(core, next.handle, Stage::kWaiting) ||
-        next.handle.bits <= slot->handle.bits ||
-        next.links.ahead != slot->handle.slot() ||
-        !HasKey(core, next, head.key)) {
-      return 0;
-    }
-    slot = &next;
-  }
-  return length;
-}
-
-// Whether `queue` holds just live cases of `stage`, under the right keys. Adds
-// their number to `placed`.
-bool HoldsOnly(const Core& core, const Queue& queue, Stage stage,
-               uint32_t& placed) {
-  const bool unopened = stage == Stage::kWaiting;
-  const auto belongs = [&](const Entry& entry) {
-    return IsAt(core, entry.handle, stage) &&
-           (unopened || &core.SetAsides(core.SlotOf(entry).reader) == &queue);
-  };
-  const auto ranked = [&](const Entry& entry) {
-    return belongs(entry) && HasKey(core, core.SlotOf(entry), entry.key);
-  };
-  const auto aged = [&](const Entry& entry) {
-    return belongs(entry) && entry.key == AgeKey(core.SlotOf(entry).arrival);
-  };
-  uint32_t cases = 0;
-  const auto counted = [&](const Entry& entry) {
-    if (!ranked(entry)) return false;
-    const uint32_t length = unopened ? RunLength(core, entry) : 1;
-    cases += length;
-    placed += length;
-    return length > 0;
-  };
-  return queue.by_rank.IsConsistent(counted) &&
-         queue.by_age.IsConsistent(aged) &&
-         queue.by_age.size() == (core.limited ? cases : 0) &&
-         (!unopened || core.runs.IsConsistent(ranked));
+bool HasTargets(const Config& config) {
+  return std::any_of(
+      config.levels.begin(), config.levels.end(),
+      [](const Level& level) { return level.target < kMaxTime; });
 }
 
 }  // namespace
@@ -87,60 +35,107 @@ Core::Core(const Config& config, Capacity limits, const Layout& layout,
       rules(*RulesOf(config.policy)),
       capacity(limits),
       limited(config.max_wait < kMaxTime),
+      has_targets(HasTargets(config)),
+      keeps_ages(limited || has_targets || config.keep_fifo_order),
       costly(config.resume_factor > 1),
-      resume_cost(model),
+      weighs_resuming(costly && config.policy == Policy::kBeta),
+      shares_set_asides(rules.shares_set_asides && !config.own_set_asides),
+      resume_cost(model, At<Backlog>(storage, layout.backlogs), layout.lanes),
       pool(At<Entry>(storage, layout.pages), layout.page_shift),
-      unopened(MakeQueue(layout, storage, 0)),
+      unopened(At<Queue>(storage, layout.queues)),
+      set_asides(unopened + layout.lanes),
       readers(At<Reader>(storage, layout.readers)),
       slots(At<Slot>(storage, layout.slots)),
       runs(pool, slots),
-      on_duty(limits.readers) {
-  for (uint32_t i = 0; i < limits.readers; ++i) {
-    new (&readers[i]) Reader{MakeQueue(layout, storage, i + 1)};
+      ages(slots, At<AgeNode>(storage, layout.age_nodes)),
+      on_duty(limits.readers),
+      keeps_more_(keeps_ages || weighs_resuming || limits.sections > 0) {
+  for (size_t i = 0; i < layout.queue_count; ++i) {
+    Entry** directory =
+        At<Entry*>(storage, layout.directories) + i * layout.directory_length;
+    AgeRoot* roots =
+        At<AgeRoot>(storage, layout.age_roots) + i * model.levels();
+    std::fill_n(roots, model.levels(), AgeRoot{});
+    new (&unopened[i])
+        Queue{Heap(&pool, directory, At<uint32_t>(storage, layout.places)),
+              roots, limits.readers};
+  }
+  for (uint32_t i = 0; i < limits.readers; ++i) new (&readers[i]) Reader;
+}
+
+void Core::CopyFrom(const Core& other) {
+  const Layout layout(capacity);
+  std::copy_n(other.slots, other.slots_used, slots);
+  model.CopyFrom(other.model, other.slots_used);
+  resume_cost.CopyFrom(other.resume_cost, layout.lanes);
+  if (keeps_ages) ages.CopyFrom(other.ages, other.slots_used);
+  for (uint32_t i = 0; i < layout.queue_count; ++i) {
+    unopened[i].by_rank.CopyFrom(other.unopened[i].by_rank);
+    std::copy_n(other.unopened[i].by_age, model.levels(), unopened[i].by_age);
+    unopened[i].readers = other.unopened[i].readers;
+  }
+  for (uint32_t i = 0; i < capacity.readers; ++i) {
+    Reader& reader = readers[i] = other.readers[i];
+    if (reader.hand != nullptr)
+      reader.hand = &slots[reader.hand->handle.slot()];
+  }
+  unopened_sections = other.unopened_sections;
+  set_aside_sections = other.set_aside_sections;
+  now = other.now;
+  last_arrival = other.last_arrival;
+  serial = other.serial;
+  size = other.size;
+  slots_used = other.slots_used;
+  first_free = other.first_free;
+  on_duty = other.on_duty;
+}
+
+void Core::Enter(Queue& queue, const Slot& slot) {
+  MarkSection(queue, slot);
+  if (keeps_ages) ages.Add(queue.by_age[slot.level], slot.handle.slot());
+  if (weighs_resuming && slot.stage == Stage::kWaiting) {
+    resume_cost.Count(slot.lane, KeyRank(slot.key), 1);
   }
 }
 
-Queue Core::MakeQueue(const Layout& layout, std::byte* storage,
-                      uint32_t number) {
-  Entry** directories = At<Entry*>(storage, layout.directories) +
-                        size_t{2} * number * layout.directory_length;
-  uint32_t* places = At<uint32_t>(storage, layout.places);
-  return {Heap(&pool, directories, places),
-          Heap(&pool, directories + layout.directory_length,
-               places + capacity.cases)};
+void Core::Leave(Queue& queue, const Slot& slot) {
+  MarkSection(queue, slot);
+  if (keeps_ages) ages.Remove(queue.by_age[slot.level], slot.handle.slot());
+  if (weighs_resuming && slot.stage == Stage::kWaiting) {
+    resume_cost.Count(slot.lane, KeyRank(slot.key), -1);
+  }
 }
 
-bool Core::IsConsistent() const {
-  uint32_t placed = 0;
-  if (!HoldsOnly(*this, unopened, Stage::kWaiting, placed)) return false;
-  uint32_t present = 0;
-  for (ReaderId id = 0; id < capacity.readers; ++id) {
-    const Reader& reader = readers[id];
-    if (!HoldsOnly(*this, reader.set_asides, Stage::kSetAside, placed))
-      return false;
-    const bool stranded = !reader.on_duty && !rules.shares_set_asides &&
-                          !reader.set_asides.empty();
-    if (stranded) return false;
-    const Slot* hand = reader.hand;
-    if (hand != nullptr && (Find(hand->handle) != hand || hand->reader != id ||
-                            hand->stage != Stage::kInHand)) {
-      return false;
-    }
-    placed += hand != nullptr;
-    present += reader.on_duty;
+void Core::MarkSection(const Queue& queue, const Slot& slot) {
+  const bool waiting = slot.stage == Stage::kWaiting;
+  if (slot.lane == 0 || !(waiting || shares_set_asides)) return;
+  uint64_t& sections = waiting ? unopened_sections : set_aside_sections;
+  const uint64_t bit = uint64_t{1} << (slot.lane - 1);
+  sections = queue.empty() ? sections & ~bit : sections | bit;
+}
+
+void Core::SetReader(ReaderId reader, bool present, SectionSet sections) {
+  CountReader(readers[reader], -1);
+  readers[reader].on_duty = present;
+  readers[reader].sections = sections;
+  CountReader(readers[reader], 1);
+}
+
+void Core::CountReader(const Reader& reader, int change) {
+  if (!reader.on_duty) return;
+  on_duty += change;
+  if (!weighs_resuming) return;
+  for (uint32_t lane = 0; lane <= capacity.sections; ++lane) {
+    if (reader.sections.Contains(lane - 1)) unopened[lane].readers += change;
   }
-  uint32_t live = 0;
-  for (uint32_t i = 0; i < slots_used; ++i) {
-    if (!slots[i].handle) continue;
-    ++live;
-    if (CheckChance(slots[i].p) != Error::kOk ||
-        (slots[i].stage != Stage::kWaiting &&
-         CheckChance(slots[i].theta) != Error::kOk)) {
-      return false;
-    }
-  }
-  return placed == size && live == size && present == on_duty &&
-         slots_used <= capacity.cases;
+}
+
+ResumeCost::Balance Core::WeighResuming(const Slot& opened, double weight,
+                                        double left) const {
+  return resume_cost.Weigh(
+      Unopened(readers[opened.reader].sections).sections, opened.level, weight,
+      left, set_asides[opened.reader].by_rank.size(),
+      std::max<uint32_t>(unopened[opened.lane].readers, 1));
 }
 
 }  // namespace alphapoint::internal

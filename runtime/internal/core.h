@@ -1,52 +1,34 @@
 // A scheduler's state, and the moves of a case between its stages. Nothing here
 // checks its arguments: scheduler.cc does, before it changes anything.
+//
+// A case is "attached" while it is in a queue or in a reader's hand. To change
+// anything that decides its place, detach it, change it and attach it again.
 
 #ifndef ALPHAPOINT_RUNTIME_INTERNAL_CORE_H_
 #define ALPHAPOINT_RUNTIME_INTERNAL_CORE_H_
 
 #include <algorithm>
-#include <bit>
 #include <cstddef>
 #include <cstdint>
 
 #include "runtime/capacity.h"
+#include "runtime/internal/age_order.h"
 #include "runtime/internal/heap.h"
 #include "runtime/internal/model.h"
 #include "runtime/internal/policies.h"
+#include "runtime/internal/queue.h"
 #include "runtime/internal/resume_cost.h"
 #include "runtime/internal/runs.h"
 #include "runtime/internal/slot.h"
 
 namespace alphapoint::internal {
 
-// Cases that are not in hand. `by_age` is kept only under a waiting limit.
-struct Queue {
-  bool empty() const { return by_rank.empty(); }
-
-  Heap by_rank;
-  Heap by_age;
-};
-
 struct Reader {
-  Queue set_asides;
   Slot* hand = nullptr;
   Micros since;  // When `hand` was taken up.
+  SectionSet sections;
   bool on_duty = true;
 };
-
-// Keys put STAT first, then the highest rank. The bits of a double that is not
-// negative rise with its value.
-inline constexpr uint64_t kNotStat = uint64_t{1} << 63;
-inline constexpr uint64_t kInfinityBits = uint64_t{0x7FF} << 52;
-
-constexpr uint64_t RankKey(bool stat, double rank) {
-  return (stat ? 0 : kNotStat) + kInfinityBits - std::bit_cast<uint64_t>(rank);
-}
-constexpr bool IsStat(const Entry& entry) { return entry.key < kNotStat; }
-constexpr double KeyRank(uint64_t key) {
-  return std::bit_cast<double>(kInfinityBits - (key & ~kNotStat));
-}
-constexpr uint64_t AgeKey(Micros arrival) { return (arrival + kMaxTime).count; }
 
 struct Core {
   static constexpr uint64_t kMaxSerial =
@@ -56,6 +38,10 @@ struct Core {
   Core(const Config& config, Capacity limits, const Layout& layout,
        std::byte* storage);
 
+  // Fills a new core with all that `other` holds. They differ only in that this
+  // one may have room for more cases.
+  void CopyFrom(const Core& other);
+
   Slot* Find(CaseHandle handle) const {
     const bool live = handle && handle.slot() < slots_used &&
                       slots[handle.slot()].handle == handle;
@@ -63,12 +49,31 @@ struct Core {
   }
   Slot& SlotOf(const Entry& entry) const { return slots[entry.handle.slot()]; }
 
-  Queue& SetAsides(ReaderId reader) const {
-    return readers[rules.shares_set_asides ? 0 : reader].set_asides;
+  // For a case that is waiting or set aside.
+  Queue& QueueOf(const Slot& slot) const {
+    if (slot.stage == Stage::kWaiting) return unopened[slot.lane];
+    return set_asides[shares_set_asides ? slot.lane : slot.reader];
   }
 
+  // The shelves leave out sections in which nothing waits.
+  Shelf Unopened(SectionSet sections) const {
+    return {unopened, {sections.named & unopened_sections, sections.none}};
+  }
+  Shelf SharedSetAsides(SectionSet sections) const {
+    return {set_asides, {sections.named & set_aside_sections, sections.none}};
+  }
+  Shelf SetAsides(ReaderId reader) const {
+    return shares_set_asides ? SharedSetAsides(readers[reader].sections)
+                             : Shelf{set_asides + reader, {0, true}};
+  }
+
+  // Past the waiting limit.
   bool Overdue(const Slot& slot, Micros at) const {
     return limited && at - slot.arrival > model.config.max_wait;
+  }
+  // Past its level's target.
+  bool Late(const Slot& slot, Micros at) const {
+    return has_targets && at - slot.arrival > model.Target(slot.level);
   }
 
   Micros Left(const Slot& slot, Micros at) const {
@@ -108,40 +113,44 @@ struct Core {
     slots_used = --size == 0 ? 0 : slots_used;
   }
 
-  // Puts a detached case where its stage and reader say.
+  // Puts a detached case where its stage, section and reader say.
   void Attach(Slot& slot) {
     if (slot.stage == Stage::kInHand) {
       readers[slot.reader].hand = &slot;
       readers[slot.reader].since = now;
       return;
     }
-    Queue& queue = Recount(slot, 1);
+    Queue& queue = QueueOf(slot);
     if (slot.stage == Stage::kWaiting) {
       runs.Push(queue.by_rank, slot, Key(slot));
     } else {
       queue.by_rank.Push({Key(slot), slot.handle});
     }
-    if (limited) queue.by_age.Push({AgeKey(slot.arrival), slot.handle});
+    if (keeps_more_) Enter(queue, slot);
   }
 
-  // Takes a case out of its queue or its reader's hand, to be changed.
+  // Takes a case out of its queue or its reader's hand.
   void Detach(Slot& slot) {
     if (slot.stage == Stage::kInHand) {
       slot.left = Left(slot, now);
       readers[slot.reader].hand = nullptr;
       return;
     }
-    Queue& queue = Recount(slot, -1);
+    Queue& queue = QueueOf(slot);
     if (queue.by_rank.size() > kCachedCases) {
-      for (int i = 0; i < 4; ++i)
+      for (int i = 0; i < 4; ++i) {
         __builtin_prefetch(&SlotOf(queue.by_rank.runners_up()[i]));
+      }
     }
     if (slot.stage == Stage::kWaiting) {
       runs.Remove(queue.by_rank, slot);
+      if (keeps_more_) Leave(queue, slot);
+      slot.left = slot.expected;
+      slot.theta = slot.p;
     } else {
       queue.by_rank.Remove(slot.handle.slot());
+      if (keeps_more_) Leave(queue, slot);
     }
-    if (limited) queue.by_age.Remove(slot.handle.slot());
   }
 
   // `reader` sets aside the case in hand, if any, and takes up `slot`.
@@ -153,19 +162,35 @@ struct Core {
     Attach(slot);
   }
 
+  // Changes what a reader is there for, and the counts that depend on it.
+  void SetReader(ReaderId reader, bool present, SectionSet sections);
+
+  // Whether setting `opened` aside would pay. Only where `weighs_resuming`.
+  ResumeCost::Balance WeighResuming(const Slot& opened, double weight,
+                                    double left) const;
+
   bool IsConsistent() const;
 
   Model model;
   const Rules rules;
   const Capacity capacity;
-  const bool limited;  // There is a waiting limit.
-  const bool costly;   // Resuming costs something.
+  const bool limited;      // There is a waiting limit.
+  const bool has_targets;  // A case can be late.
+  const bool keeps_ages;
+  const bool costly;  // Resuming costs something.
+  const bool weighs_resuming;
+  const bool shares_set_asides;
   ResumeCost resume_cost;
   PagePool pool;
-  Queue unopened;
+  Queue* const unopened;    // By lane.
+  Queue* const set_asides;  // By lane where they are shared, else by reader.
   Reader* const readers;
   Slot* const slots;
-  Runs runs;  // Of `unopened.by_rank`.
+  Runs runs;  // Of the unopened cases.
+  AgeOrder ages;
+  // A bit for each section whose queue has a case.
+  uint64_t unopened_sections = 0;
+  uint64_t set_aside_sections = 0;
   Micros now = Micros{} - kMaxTime;
   Micros last_arrival;
   uint64_t serial = 0;
@@ -178,14 +203,14 @@ struct Core {
   // The slots of a longer queue are fetched ahead of need.
   static constexpr uint32_t kCachedCases = 2048;
 
-  Queue MakeQueue(const Layout& layout, std::byte* storage, uint32_t number);
+  // These keep the records that a plain list does without: which sections have
+  // cases, the order of age, and the sums for the cost of resuming. Call them
+  // just after the case has joined or left `queue.by_rank`.
+  void Enter(Queue& queue, const Slot& slot);
+  void Leave(Queue& queue, const Slot& slot);
+  void MarkSection(const Queue& queue, const Slot& slot);
 
-  // The queue that `slot` joins or leaves, with its sums brought up to date.
-  Queue& Recount(const Slot& slot, int change) {
-    if (slot.stage == Stage::kSetAside) return SetAsides(slot.reader);
-    if (costly) resume_cost.Count(slot.p, change);
-    return unopened;
-  }
+  void CountReader(const Reader& reader, int change);
 
   void SetAside(Slot& slot) {
     Detach(slot);
@@ -197,6 +222,8 @@ struct Core {
     slot.stage = Stage::kSetAside;
     Attach(slot);
   }
+
+  const bool keeps_more_;
 };
 
 }  // namespace alphapoint::internal

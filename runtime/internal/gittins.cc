@@ -1,5 +1,7 @@
 #include "runtime/internal/gittins.h"
 
+#include <algorithm>
+
 namespace alphapoint::internal {
 namespace {
 
@@ -17,7 +19,8 @@ Yield ReadOn(const Model& model, const Slot& slot, size_t look,
   double weight = 0;
   for (size_t c = 0; c < model.classes(); ++c) {
     chance += joint[c];
-    weight += joint[c] * model.config.classes[c].weight;
+    weight += joint[c] * std::max(model.config.classes[c].weight,
+                                  model.Weight(model.Floor(slot.level)));
   }
   const double done = model.Share(slot, look);
   if (look == model.Looks(slot) || chance == 0) {
@@ -43,7 +46,8 @@ Yield ReadOn(const Model& model, const Slot& slot, size_t look,
 // Dinkelbach's method: the best rule at one rate has a ratio that is a better
 // rate, until it is the index. It starts from the rule that never stops.
 double GittinsIndex(const Model& model, const Slot& slot) {
-  double rate = model.Weight(slot.theta) / (1 - model.Share(slot, slot.looks));
+  double rate = model.Weight(model.FlooredPosterior(slot)) /
+                (1 - model.Share(slot, slot.looks));
   const bool settled =
       slot.looks > 0 && model.config.look_accuracy == 1 && !slot.theta_given;
   if (settled || slot.looks == model.Looks(slot)) return rate;

@@ -20,7 +20,7 @@ void Heap::Grow(Entry entry) {
   const size_t hole = end_++;
   if (InPage(hole) == 0) pages_[hole >> shift_] = pool_->Take();
   Entry* vacant = &At(hole);
-  if (hole % 4 == 0) std::fill_n(vacant + 1, 3, kPadding);
+  if (hole % 4 == 0) std::fill_n(vacant + 1, 3, kNoEntry);
   Raise(hole, vacant, entry);
 }
 
@@ -29,7 +29,7 @@ void Heap::Grow(Entry entry) {
 void Heap::Shrink(size_t hole) {
   Entry* vacant = &At(hole);
   const size_t end = --end_;
-  const Entry last = std::exchange(At(end), kPadding);
+  const Entry last = std::exchange(At(end), kNoEntry);
   if (InPage(end) == 0) pool_->Give(pages_[end >> shift_]);
   if (hole == end) return;
 

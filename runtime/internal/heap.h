@@ -21,6 +21,10 @@ struct Entry {
   CaseHandle handle;
 };
 
+// Stands for no case, and comes after every other entry.
+inline constexpr Entry kNoEntry = {~uint64_t{1}, {~uint64_t{0}}};
+constexpr bool IsNone(const Entry& entry) { return entry.key == kNoEntry.key; }
+
 // One comparison and no branch: the order of two cases is seldom predictable.
 constexpr bool Before(const Entry& a, const Entry& b) {
   return a.key < b.key + (a.handle.bits < b.handle.bits);
@@ -69,12 +73,12 @@ class Heap {
         first_page_(pool->Take()),
         shift_(pool->shift()) {
     pages_[0] = first_page_;
-    first_page_[kRoot] = kPadding;
+    first_page_[kRoot] = kNoEntry;
   }
 
   bool empty() const { return begin_ == end_; }
   uint32_t size() const { return end_ - begin_; }
-  // In an empty heap, an entry of no case that comes after all others.
+  // kNoEntry in an empty heap.
   const Entry& top() const { return first_page_[begin_]; }
   // The four that may follow the root, in a heap of more than 5.
   const Entry* runners_up() const { return first_page_ + kRoot + 1; }
@@ -96,6 +100,11 @@ class Heap {
     begin_ = kRoot;
   }
 
+  // Fills an empty heap. The entries come in heap order, so none has to move.
+  void CopyFrom(const Heap& other) {
+    for (uint32_t i = other.begin_; i < other.end_; ++i) Push(other.At(i));
+  }
+
   // Whether order and places hold, and `belongs` is true of every entry.
   template <typename Predicate>
   bool IsConsistent(Predicate belongs) const {
@@ -108,7 +117,6 @@ class Heap {
 
  private:
   static constexpr uint32_t kFront = kRoot - 1;  // And the root's Parent.
-  static constexpr Entry kPadding = {~uint64_t{1}, {~uint64_t{0}}};
 
   static size_t FirstChild(size_t i) { return 4 * (i - 8); }
   static size_t Parent(size_t i) { return i / 4 + 8; }

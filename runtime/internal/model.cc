@@ -3,6 +3,15 @@
 #include <algorithm>
 
 namespace alphapoint::internal {
+namespace {
+
+// The scaled weight of a case that is of the first class with chance `p`, and
+// otherwise of the last.
+double RaiseTwo(double p, double floor) {
+  return floor >= 1 ? floor : floor * (1 - p) + p;
+}
+
+}  // namespace
 
 Model::Model(const Config& settings, float* middles)
     : config(settings),
@@ -11,11 +20,19 @@ Model::Model(const Config& settings, float* middles)
       beta(Beta(config)),
       middles_(middles),
       wrong_look_((1 - config.look_accuracy) / (classes() - 1)),
-      p_by_flag_{FlagProbability(config, false),
-                 FlagProbability(config, true)} {
+      p_by_flag_{FlagProbability(config, false), FlagProbability(config, true)},
+      levels_(std::max<size_t>(config.levels.size(), 1)) {
   for (size_t c = 0; c < classes(); ++c) {
     scaled_weights_[c] = (config.classes[c].weight - routine) / spread;
   }
+  for (size_t i = 0; i < config.levels.size(); ++i) {
+    floors_[i] = std::max(0.0, (config.levels[i].weight - routine) / spread);
+  }
+}
+
+void Model::CopyFrom(const Model& other, uint32_t slots) {
+  trust = other.trust;
+  std::copy_n(other.middles_, slots * (classes() - 2), middles_);
 }
 
 Error Model::CheckChances(std::span<const double> chances) const {
@@ -80,14 +97,9 @@ void Model::Restore(Slot& slot, uint32_t looks, double theta) const {
   Observe(slot, finding);
 }
 
-Belief Model::Posterior(const Slot& slot) const {
+Belief Model::Prior(const Slot& slot) const {
   const size_t last = classes() - 1;
   Belief belief = {};
-  if (slot.theta_given) {
-    belief[0] = slot.theta;
-    belief[last] = 1 - slot.theta;
-    return belief;
-  }
   double top = slot.p;
   double rest = 1;
   for (size_t c = 1; c < last; ++c) {
@@ -99,10 +111,41 @@ Belief Model::Posterior(const Slot& slot) const {
   const double noise = last > 1 ? 2e-7 : 0;
   belief[0] = top > noise ? top : 0;
   belief[last] = rest - top > noise ? rest - top : 0;
+  return belief;
+}
+
+Belief Model::Posterior(const Slot& slot) const {
+  if (slot.theta_given) {
+    Belief given = {slot.theta};
+    given[classes() - 1] = 1 - slot.theta;
+    return given;
+  }
+  Belief belief = Prior(slot);
   for (int look = 0; look < slot.looks; ++look) {
     Update(belief, (slot.seen >> (kSeenBits * look)) & kSeenMask);
   }
   return belief;
+}
+
+double Model::RaisePrior(const Slot& slot) const {
+  const double floor = floors_[slot.level];
+  return classes() == 2 ? RaiseTwo(slot.p, floor) : Raise(Prior(slot), floor);
+}
+
+double Model::RaisePosterior(const Slot& slot) const {
+  const double floor = floors_[slot.level];
+  return classes() == 2 ? RaiseTwo(slot.theta, floor)
+                        : Raise(Posterior(slot), floor);
+}
+
+// Adds up what is above the floor, so that cases which surely weigh the floor
+// tie exactly, and go by age.
+double Model::Raise(const Belief& belief, double floor) const {
+  double excess = 0;
+  for (size_t c = 0; scaled_weights_[c] > floor; ++c) {
+    excess += belief[c] * (scaled_weights_[c] - floor);
+  }
+  return floor + excess;
 }
 
 void Model::Update(Belief& belief, size_t seen) const {

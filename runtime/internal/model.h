@@ -4,6 +4,7 @@
 #ifndef ALPHAPOINT_RUNTIME_INTERNAL_MODEL_H_
 #define ALPHAPOINT_RUNTIME_INTERNAL_MODEL_H_
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 
@@ -29,6 +30,9 @@ class Model {
   Model(const Config& settings, float* middles);
 
   Error Check(const Prediction& prediction) const {
+    if (prediction.rank > kUnflaggedRank && prediction.rank != kNoRank) {
+      return Error::kOutOfRange;
+    }
     return prediction.kind == Prediction::Kind::kClasses
                ? CheckChances(prediction.chances)
                : CheckChance(prediction.score);
@@ -44,6 +48,9 @@ class Model {
   // Gives a case that has had no look the `theta` that `looks` of them left.
   void Restore(Slot& slot, uint32_t looks, double theta) const;
 
+  // Takes over what `other` has learnt, and knows of its first `slots` slots.
+  void CopyFrom(const Model& other, uint32_t slots);
+
   // After the slot's looks so far.
   Belief Posterior(const Slot& slot) const;
 
@@ -54,6 +61,26 @@ class Model {
 
   size_t classes() const { return config.classes.size(); }
   double Weight(double p) const { return routine + spread * p; }
+
+  // A configuration with no levels has one, with no floor and no target.
+  uint32_t levels() const { return levels_; }
+  Micros Target(uint32_t level) const { return config.levels[level].target; }
+
+  // These four are weights, scaled as a slot's `p` is. They are above 1 where a
+  // level outweighs the most urgent class.
+  double Floor(uint32_t level) const { return floors_[level]; }
+  // What a late case competes at: twice the least that it can weigh.
+  double LateWeight(uint32_t level) const {
+    return (2 * std::max(config.levels[level].weight, routine) - routine) /
+           spread;
+  }
+  // A slot's `p` and `theta`, once each class is raised to the level's floor.
+  double FlooredPrior(const Slot& slot) const {
+    return floors_[slot.level] == 0 ? slot.p : RaisePrior(slot);
+  }
+  double FlooredPosterior(const Slot& slot) const {
+    return floors_[slot.level] == 0 ? slot.theta : RaisePosterior(slot);
+  }
 
   size_t Looks(const Slot& slot) const {
     return slot.alpha > 0 ? 1 : config.alphas.size();
@@ -84,6 +111,10 @@ class Model {
   double Theta(const Slot& slot) const;
   double AfterUnsureLook(const Slot& slot, size_t seen) const;
   double Scale(const Belief& belief) const;
+  Belief Prior(const Slot& slot) const;
+  double RaisePrior(const Slot& slot) const;
+  double RaisePosterior(const Slot& slot) const;
+  double Raise(const Belief& belief, double floor) const;
   void Update(Belief& belief, size_t seen) const;
   float* Middles(const Slot& slot) const {
     return middles_ + size_t{slot.handle.slot()} * (classes() - 2);
@@ -92,7 +123,9 @@ class Model {
   float* const middles_;
   const double wrong_look_;
   const double p_by_flag_[2];
+  const uint32_t levels_;
   Belief scaled_weights_ = {};
+  double floors_[kMaxLevels] = {};
 };
 
 // The chance of class 0, before learning.
@@ -122,6 +155,7 @@ inline void Model::Predict(Slot& slot, const Prediction& prediction) const {
   slot.flagged = prediction.kind == Prediction::Kind::kScore
                      ? prediction.score >= config.flag_threshold
                      : scored && prediction.flagged;
+  slot.fixed_rank = prediction.rank;
   if (slot.looks == 0) {
     slot.theta = slot.p;
   } else if (!slot.theta_given) {

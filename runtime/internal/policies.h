@@ -15,6 +15,7 @@ struct Core;
 struct Candidate {
   Slot* slot = nullptr;
   double rank = 0;
+  bool late = false;  // The rank is that of a late case, and not its own.
 };
 
 struct Verdict {
@@ -25,14 +26,19 @@ struct Verdict {
 };
 
 struct Rules {
-  const char* name;
-
   // Higher goes first; never negative. `left` is the expected work left now.
-  double (*rank)(const Model& model, const Slot& slot, Micros left);
+  using Rank = double (*)(const Model& model, const Slot& slot, Micros left);
 
   // Whether `challenger`, which is unopened or set aside, goes before
   // `incumbent`, which is set aside or in hand.
-  Verdict (*test)(const Core& core, Candidate challenger, Candidate incumbent);
+  using Test = Verdict (*)(const Core& core, const Candidate& challenger,
+                           const Candidate& incumbent);
+
+  const char* name;
+  Rank rank;
+  // The rank that the case would have if it were sure to weigh twice its level.
+  Rank late_rank;
+  Test test;
 
   bool switches_at_looks = false;
   bool switches_on_news = false;  // Arrivals and scores.

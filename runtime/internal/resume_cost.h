@@ -1,21 +1,42 @@
-// Whether setting a case aside is worth the work that resuming it adds.
+// Works out whether setting a case aside is worth the work that resuming it
+// adds. docs/policies.md has the rule, under "A cost to resume".
+//
+// The rule needs two sums over the unopened cases: over the "high" ones, which
+// would go before the case once it had been set aside, and over the "low" rest.
+// Which are high depends on that case's level, and which count depends on its
+// reader's sections. So the sums are kept for each section and level.
 
 #ifndef ALPHAPOINT_RUNTIME_INTERNAL_RESUME_COST_H_
 #define ALPHAPOINT_RUNTIME_INTERNAL_RESUME_COST_H_
 
 #include <cstdint>
 
+#include "runtime/events.h"
 #include "runtime/internal/estimates.h"
 #include "runtime/internal/model.h"
 
 namespace alphapoint::internal {
 
-// Keeps the running sums of the rule in docs/policies.md. Unopened cases are
-// "high" where they would go before a resumed routine case, else "low".
+// The sums are integers, so that they cannot drift.
+struct Backlog {
+  struct Sum {
+    int64_t cases = 0;
+    int64_t scaled_p = 0;
+  };
+  Sum high;
+  Sum low;
+};
+
 class ResumeCost {
  public:
-  explicit ResumeCost(const Model& model)
-      : high_above_(Threshold(model, model.config.alphas[0])) {}
+  // Both are in weight times reads.
+  struct Balance {
+    double gain;
+    double cost;
+  };
+
+  // `backlogs` has room for each of the model's levels in each of `lanes`.
+  ResumeCost(const Model& model, Backlog* backlogs, uint32_t lanes);
 
   // The p above which a case goes before a resumed routine case whose look was
   // at `alpha`. It is β where resuming costs nothing.
@@ -26,47 +47,23 @@ class ResumeCost {
   }
 
   // `change` is 1 where a case joins the unopened ones, and -1 where it leaves.
-  void Count(double p, int change) {
-    Sum& sum = p > high_above_ ? high_ : low_;
-    sum.cases += change;
-    sum.scaled_p += change * static_cast<int64_t>(p * kScale);
-  }
+  // `p` includes its level's floor.
+  void Count(uint32_t lane, double p, int change);
 
-  // Both in weight times reads, for a case with the share `left` to go.
-  double Gain(const Model& model, double left, double weight) const {
-    return left * high_.Weight(model) - weight * high_.cases;
-  }
-  // Each of `readers` delays the unopened cases by a share of the added work,
-  // but their own `set_aside` cases by all of it.
-  double Cost(const Model& model, double left, double weight,
-              uint32_t set_aside, uint32_t readers) const {
-    const double delayed =
-        readers * (weight + model.routine * set_aside) + low_.Weight(model);
-    return (model.config.resume_factor - 1) * left * delayed * LoadFactor();
-  }
+  // For a case of `level` and `weight`, with the share `left` to go. Its reader
+  // reads `sections`, has `set_aside` cases, and is one of `readers`.
+  Balance Weigh(SectionSet sections, uint32_t level, double weight, double left,
+                uint32_t set_aside, uint32_t readers) const;
+
+  void CopyFrom(const ResumeCost& other, uint32_t lanes);
 
   Load load;
 
  private:
-  // Sums are integers, so that they cannot drift.
-  static constexpr double kScale = int64_t{1} << 34;
-
-  struct Sum {
-    double Weight(const Model& model) const {
-      return model.routine * cases + model.spread * (scaled_p / kScale);
-    }
-    int64_t cases = 0;
-    int64_t scaled_p = 0;
-  };
-
-  // Added work also delays what arrives before the backlog clears, which is
-  // load / (1 - load) cases for each that waits now. They count twice, as
-  // measured: docs/policies.md.
-  double LoadFactor() const { return (1 + load.value()) / (1 - load.value()); }
-
-  const double high_above_;
-  Sum high_;
-  Sum low_;
+  const Model& model_;
+  Backlog* const backlogs_;
+  const double routine_threshold_;
+  const double scale_;  // Makes an integer of a p.
 };
 
 }  // namespace alphapoint::internal

@@ -26,9 +26,9 @@ class Runs {
 
   void Push(Heap& heap, Slot& slot, uint64_t key) {
     slot.key = key;
-    slot.bucket = (key * 0x9E3779B97F4A7C15) >> 56 & mask_;
-    Entry& tail = tails_[slot.bucket];
-    if (tail.key == key && tail.handle.bits < slot.handle.bits) {
+    Entry& tail = Tail(slot);
+    if (tail.key == key && tail.handle.bits < slot.handle.bits &&
+        slots_[tail.handle.slot()].lane == slot.lane) {
       slot.links = {tail.handle.slot(), kNoSlot};
       slots_[tail.handle.slot()].links.behind = slot.handle.slot();
     } else {
@@ -40,7 +40,7 @@ class Runs {
 
   void Remove(Heap& heap, Slot& slot) {
     const auto [ahead, behind] = slot.links;
-    Entry& tail = tails_[slot.bucket];
+    Entry& tail = Tail(slot);
     if (ahead == kNoSlot) {
       tail.key = tail.handle == slot.handle ? kNoKey : tail.key;
       heap.Remove(slot.handle.slot());
@@ -50,8 +50,6 @@ class Runs {
       slots_[ahead].links.behind = behind;
     }
     if (behind != kNoSlot) slots_[behind].links.ahead = ahead;
-    slot.left = slot.expected;
-    slot.theta = slot.p;
   }
 
   // Whether each remembered tail is one. `holds` tests an entry of the queue.
@@ -67,8 +65,12 @@ class Runs {
  private:
   static constexpr uint64_t kNoKey = ~uint64_t{0};
 
-  // The last case of the latest run, by a hash of its key. A collision only
-  // ends a run early.
+  Entry& Tail(const Slot& slot) const {
+    return tails_[((slot.key + slot.lane) * 0x9E3779B97F4A7C15) >> 56 & mask_];
+  }
+
+  // The last case of the latest run, by a hash of its key and lane. A collision
+  // only ends a run early.
   Entry* const tails_;
   Slot* const slots_;
   const uint32_t mask_;
