@@ -200,6 +200,14 @@ absl::StatusOr<Config> MakeConfig(const Settings& settings) {
         config.expected_read,
         Duration("expected_minutes", settings.expected_minutes()));
   }
+  for (const Settings::Level& given : settings.levels()) {
+    Level level = {.weight = given.weight()};
+    if (given.has_target_minutes()) {
+      AP_ASSIGN_OR_RETURN(level.target,
+                          Duration("a level's target", given.target_minutes()));
+    }
+    config.levels.push_back(level);
+  }
   for (const Settings::Procedure& procedure : settings.procedures()) {
     AP_RETURN_IF_ERROR(
         Duration("expected_minutes", procedure.expected_minutes()).status());

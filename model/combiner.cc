@@ -229,7 +229,18 @@ Prediction Combiner::Combine(std::span<const Prediction> results,
     left -= room[c];
   }
   room[classes_ - 1] = left;
-  return Prediction::Classes({room.data(), classes_}, first_flag.has_value());
+  return Ranked(
+      Prediction::Classes({room.data(), classes_}, first_flag.has_value()),
+      first_flag);
+}
+
+Prediction Combiner::Ranked(const Prediction& prediction,
+                            std::optional<size_t> first_flag) const {
+  if (protocol_ == Protocol::kCombined) return prediction;
+  if (!first_flag) return prediction.WithRank(kUnflaggedRank);
+  // Classifiers that the settings do not name come after those that they do.
+  const size_t rank = std::min({*first_flag, devices_.size(), kMaxDevices - 1});
+  return prediction.WithRank(protocol_ == Protocol::kPooled ? 0 : rank);
 }
 
 bool Combiner::Calibrated(std::span<const Prediction> results) const {

@@ -91,6 +91,10 @@ class Combiner {
   const Device& DeviceAt(size_t k) const {
     return k < devices_.size() ? devices_[k] : plain_;
   }
+  // Adds the fixed rank that the protocol gives, if it gives any, to a case
+  // that this device was the first in order to flag.
+  Prediction Ranked(const Prediction& prediction,
+                    std::optional<size_t> first_flag) const;
   absl::Status AddBackground(const Settings::Background& given);
 
   Protocol protocol_ = Protocol::kCombined;

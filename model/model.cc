@@ -92,15 +92,15 @@ Prediction Model::Predict(std::span<const Prediction> results,
   }
   return only.kind == Prediction::Kind::kFlag && flags_are_classes_
              ? PredictFromClass(only.flagged ? 0 : classes_.size() - 1)
-             : only;
+             : Ranked(only);
 }
 
 Prediction Model::PredictFromClass(uint32_t named) const {
   if (classes_.size() == 2 && !flags_are_classes_) {
-    return Prediction::Flag(named == 0);
+    return Ranked(Prediction::Flag(named == 0));
   }
-  return Prediction::Classes({chances_by_class_[named].data(), classes_.size()},
-                             named == 0);
+  return Ranked(Prediction::Classes(
+      {chances_by_class_[named].data(), classes_.size()}, named == 0));
 }
 
 Micros Model::ExpectedRead(std::string_view procedure) const {

@@ -60,6 +60,18 @@ class Model {
   // The same where the one classifier names a class, by its index.
   Prediction PredictFromClass(uint32_t named) const;
 
+  // What to tell the scheduler where the one classifier gave `answer`. It gains
+  // a fixed rank under `pooled` and `ranked`.
+  Prediction Ranked(const Prediction& answer) const {
+    if (protocol() == Protocol::kCombined) return answer;
+    return answer.WithRank(Flags(answer) ? 0 : kUnflaggedRank);
+  }
+  bool Flags(const Prediction& prediction) const {
+    return prediction.kind == Prediction::Kind::kScore
+               ? prediction.score >= config_.flag_threshold
+               : prediction.flagged;
+  }
+
   // Whether the chance from these results may be shown to a person as one.
   bool Calibrated(std::span<const Prediction> results) const {
     return combiner_.Calibrated(results);

@@ -34,7 +34,9 @@ DEFINE_double(
     "0 to 1: how far the arrival rate rises at 14:00 and falls at 02:00");
 DEFINE_double(weekend_share, 1, "the weekend's arrival rate over a weekday's");
 
-DEFINE_string(sections, "", "the sections of the cases, as NAME[:SHARE],...");
+DEFINE_string(
+    sections, "",
+    "the sections of the cases, as NAME[:SHARE],...; equal shares by default");
 
 namespace alphapoint {
 namespace {

@@ -28,17 +28,7 @@ class LogPredictor {
   // answer may point into `room`.
   Prediction Predict(size_t row, int64_t time, Chances& room) const {
     if (!devices_.empty()) return FromDevices(row, time, room);
-    if (!log_.scored_at.empty() && TimeOf(log_.scored_at, row) > time)
-      return {};
-    if (!log_.score.empty()) return OfScore(log_.score[row]);
-    if (!log_.predicted.empty()) {
-      const uint8_t named = log_.predicted[row];
-      if (named == kNoClass) return {};
-      // "Not flagged" among many classes counts as naming the last.
-      return model_.PredictFromClass(
-          std::min<uint32_t>(named, model_.classes().size() - 1));
-    }
-    return log_.class_scores.empty() ? Prediction{} : FromClassScores(row);
+    return model_.Ranked(FromClassifier(row, time));
   }
 
   // The first time after `time` at which a result of the case comes, or else
@@ -49,10 +39,7 @@ class LogPredictor {
   bool Scored(size_t row) const;
   bool Flagged(size_t row) const {
     Chances room;
-    const Prediction prediction = Predict(row, kEventually, room);
-    return prediction.kind == Prediction::Kind::kScore
-               ? prediction.score >= model_.config().flag_threshold
-               : prediction.flagged;
+    return model_.Flags(Predict(row, kEventually, room));
   }
 
   // The result of one of the model's devices, if it has come by `time`.
@@ -75,6 +62,19 @@ class LogPredictor {
   // A result that has no time, or one before the arrival, is there on arrival.
   int64_t TimeOf(const std::vector<int64_t>& times, size_t row) const {
     return std::max(log_.arrival[row], times.empty() ? kNoTime : times[row]);
+  }
+  Prediction FromClassifier(size_t row, int64_t time) const {
+    if (!log_.scored_at.empty() && TimeOf(log_.scored_at, row) > time) {
+      return {};
+    }
+    if (!log_.score.empty()) return OfScore(log_.score[row]);
+    if (log_.predicted.empty()) {
+      return log_.class_scores.empty() ? Prediction{} : FromClassScores(row);
+    }
+    if (log_.predicted[row] == kNoClass) return {};
+    // "Not flagged" among many classes counts as naming the last.
+    return model_.PredictFromClass(
+        std::min<uint32_t>(log_.predicted[row], model_.classes().size() - 1));
   }
   Prediction FromDevices(size_t row, int64_t time, Chances& room) const;
   Prediction FromClassScores(size_t row) const;

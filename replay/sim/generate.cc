@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "base/status.h"
+#include "replay/sim/generate_department.h"
 #include "replay/sim/process.h"
 #include "replay/sim/random.h"
 
@@ -32,19 +33,11 @@ void DrawLabels(double sensitivity, double specificity, Random random,
   }
 }
 
-// Evidence is normal, and shifted for urgent cases by the distance that gives
-// the AUC. The score is the exact posterior, so it is calibrated.
 void DrawScores(double auc, double prevalence, Random random, Log& log) {
-  double shift = 0;
-  for (int halving = 0; halving < 50; ++halving) {
-    const double longer = shift + std::ldexp(8, -halving);
-    if (std::erfc(-longer / 2) / 2 <= auc) shift = longer;
-  }
+  const Scorer scorer(auc);
   log.score.resize(log.size());
   for (size_t i = 0; i < log.size(); ++i) {
-    const double evidence = random.Normal() + (log.truth[i] == 0 ? shift : 0);
-    const double urgent = prevalence * std::exp(shift * (evidence - shift / 2));
-    log.score[i] = std::round(urgent / (urgent + 1 - prevalence) * 1e9) / 1e9;
+    log.score[i] = scorer.Draw(log.truth[i] == 0, prevalence, random);
   }
 }
 
@@ -55,12 +48,19 @@ void DrawRows(const Log& source, Random random, Log& log) {
     to.insert(to.end(), from.begin() + row * width,
               from.begin() + (row + 1) * width);
   };
+  for (const DeviceColumns& device : source.devices) {
+    log.devices.push_back({.name = device.name});
+  }
   for (uint8_t& truth : log.truth) {
     const size_t row = random.Below(source.size());
     truth = source.truth[row];
     copy(source.score, row, log.score);
     copy(source.predicted, row, log.predicted);
     copy(source.class_scores, row, log.class_scores);
+    for (size_t d = 0; d < log.devices.size(); ++d) {
+      copy(source.devices[d].score, row, log.devices[d].score);
+      copy(source.devices[d].predicted, row, log.devices[d].predicted);
+    }
   }
 }
 
@@ -110,6 +110,17 @@ bool DrawArrivals(const Process& process, double mean_read, Random random,
   return true;
 }
 
+void DrawDelays(double minutes, Random random, Log& log) {
+  const auto draw = [&](std::vector<int64_t>& times) {
+    times = log.arrival;
+    for (int64_t& time : times) {
+      time += std::llround(minutes * kMicrosPerMinute * random.Exponential());
+    }
+  };
+  if (log.devices.empty()) draw(log.scored_at);
+  for (DeviceColumns& device : log.devices) draw(device.scored_at);
+}
+
 double MeanReadMinutes(const Process& process, const Log* source) {
   double mean = 0;
   for (size_t c = 0; c < process.read_minutes.size(); ++c) {
@@ -134,19 +145,25 @@ absl::StatusOr<Log> Generate(const Settings& settings, const Log* source) {
   log.arrival.resize(process.cases);
   log.read.resize(process.cases);
   log.truth.resize(process.cases);
+  const bool several = source == nullptr && settings.devices_size() > 0;
 
   if (source != nullptr) {
     if (source->class_names.size() != log.class_names.size()) {
       return UsageError(
           "the log of --from has other classes; name them with --classes");
     }
+    if (source->truth.empty() ||
+        std::ranges::count(source->truth, kNoClass) > 0) {
+      return absl::FailedPreconditionError(
+          "the log of --from needs a truth for every case");
+    }
     DrawRows(*source, stream(Stream::kTruths), log);
   } else {
     DrawTruths(process, stream(Stream::kTruths), log);
-    if (process.auc) {
+    if (!several && process.auc) {
       DrawScores(*process.auc, config.classes[0].prevalence,
                  stream(Stream::kPredictions), log);
-    } else {
+    } else if (!several) {
       DrawLabels(config.sensitivity, config.specificity,
                  stream(Stream::kPredictions), log);
     }
@@ -163,13 +180,11 @@ absl::StatusOr<Log> Generate(const Settings& settings, const Log* source) {
     log.stat.resize(log.size());
     for (uint8_t& stat : log.stat) stat = random.Chance(process.stat_share);
   }
-  if (process.ai_delay > 0) {
-    Random random = stream(Stream::kDelays);
-    log.scored_at = log.arrival;
-    for (int64_t& time : log.scored_at) {
-      time += std::llround(process.ai_delay * kMicrosPerMinute *
-                           random.Exponential());
-    }
+  AP_RETURN_IF_ERROR(DrawOrders(settings, log));
+  if (several) {
+    AP_RETURN_IF_ERROR(DrawDevices(settings, process, log));
+  } else if (process.ai_delay > 0) {
+    DrawDelays(process.ai_delay, stream(Stream::kDelays), log);
   }
   return log;
 }
@@ -177,6 +192,7 @@ absl::StatusOr<Log> Generate(const Settings& settings, const Log* source) {
 void RedrawPredictions(double epsilon, uint64_t seed, Log& log) {
   log.score = {};
   log.class_scores = {};
+  log.devices = {};
   DrawLabels(1 - epsilon, 1 - epsilon, Random(seed, Stream::kRedrawnFlags),
              log);
 }

@@ -1,11 +1,14 @@
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <set>
 #include <string>
+#include <vector>
 
 #include "host/explain.h"
 #include "host/owning_scheduler.h"
 #include "host/settings.h"
+#include "model/model.h"
 
 #define EXPECT_SAYS(status, text) \
   EXPECT_PRED_FORMAT2(testing::IsSubstring, text, (status).ToString())
@@ -14,6 +17,7 @@ namespace alphapoint {
 namespace {
 
 constexpr char kGolden[] = "tests/golden/config_v1.textproto";
+constexpr char kGolden2[] = "tests/golden/config_v2.textproto";
 
 std::string Say(Reason reason, double value, double threshold) {
   return Explain({.reason = reason, .value = value, .threshold = threshold});
@@ -65,7 +69,44 @@ TEST(Settings, TheGoldenFileSetsEveryFieldOfVersion1) {
   ASSERT_TRUE(settings.ok()) << settings.status();
   std::vector<const google::protobuf::FieldDescriptor*> set;
   Settings::GetReflection()->ListFields(*settings, &set);
-  EXPECT_EQ(set.size(), Settings::descriptor()->field_count());
+  EXPECT_EQ(set.size(), 47);
+  EXPECT_EQ(VersionNeeded(*settings), 1);
+}
+
+TEST(Settings, EveryOtherFieldIsInTheGoldenFileOfVersion2AndNeedsIt) {
+  const Settings first = ReadSettings(kGolden).value();
+  const Settings second = ReadSettings(kGolden2).value();
+  std::vector<const google::protobuf::FieldDescriptor*> in_first;
+  std::vector<const google::protobuf::FieldDescriptor*> in_second;
+  const auto* reflection = Settings::GetReflection();
+  reflection->ListFields(first, &in_first);
+  reflection->ListFields(second, &in_second);
+  std::erase_if(in_second, [&](const auto* field) {
+    return std::ranges::count(in_first, field) > 0;
+  });
+  EXPECT_EQ(in_first.size() + in_second.size(),
+            Settings::descriptor()->field_count());
+  for (const auto* field : in_second) {
+    Settings all = second;
+    Settings alone;
+    reflection->SwapFields(&all, &alone, {field});
+    EXPECT_EQ(VersionNeeded(alone), 2) << field->name();
+  }
+}
+
+TEST(Settings, TheGoldenFileOfVersion2KeepsItsMeaning) {
+  const Model model = Model::From(ReadSettings(kGolden2).value()).value();
+  EXPECT_EQ(model.LevelNamed("e"), 0);
+  EXPECT_EQ(model.config().levels[0].weight, 8);
+  EXPECT_EQ(model.config().levels[0].target.minutes(), 60);
+  EXPECT_EQ(model.PredictFromClass(1).chances[1], 0.6);
+  Chances room;
+  const Prediction both = model.Predict(
+      {{Prediction::Score(0.25), Prediction::Flag(true), Prediction::Score(1)}},
+      room);
+  EXPECT_EQ(both.rank, 1);
+  EXPECT_NEAR(both.chances[0], 1 - 0.8 * 0.9, 1e-12);
+  EXPECT_NEAR(both.chances[1], 0.8 * 0.9 * (1 - 0.5 * 0.8), 1e-12);
 }
 
 TEST(Settings, TheGoldenFileKeepsItsMeaning) {
@@ -125,7 +166,7 @@ TEST(Settings, EveryPolicyGoesByItsName) {
 
 TEST(Settings, BadTextIsNamedWithItsPlace) {
   EXPECT_SAYS(FromText("alpha: 0.4\nalfa: 0.5").status(), "site.textproto:2:");
-  EXPECT_SAYS(FromText("version: 2 later_field: 1").status(), "newer release");
+  EXPECT_SAYS(FromText("version: 3 later_field: 1").status(), "newer release");
   EXPECT_SAYS(FromText(std::string("alpha: 0.3\n\0x: 1", 16)).status(),
               "site.textproto:2:");
   EXPECT_SAYS(FromText(std::string((1 << 20) + 1, ' ')).status(), "1 MiB");
