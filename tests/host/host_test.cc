@@ -41,7 +41,7 @@ TEST(Explain, TellsCloseNumbersApart) {
 
 TEST(Explain, EachReasonHasItsOwnWords) {
   std::set<std::string> texts;
-  const int unknown = static_cast<int>(Reason::kReadersChoice) + 1;
+  const int unknown = static_cast<int>(Reason::kFifoOrder) + 1;
   for (int i = 0; i <= unknown; ++i) {
     texts.insert(Say(static_cast<Reason>(i), 0.5, 0.25));
   }
