@@ -22,6 +22,10 @@ enum class Stream : uint64_t {
   kLooks,
   kResampling,
   kRedrawnFlags,
+  kMissingTruths,
+  kMissingPredictions,
+  kAdviceToOpen,
+  kAdviceToSwitch,
 };
 
 // SplitMix64 (Steele, Lea and Flood, 2014).

@@ -1,215 +1,156 @@
 #include "replay/sim/scenario.h"
 
-#include <algorithm>
-#include <cmath>
+#include <set>
+#include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "base/status.h"
-#include "host/settings.h"
-#include "runtime/capacity.h"
+#include "base/text.h"
+#include "replay/sim/draw.h"
+#include "replay/sim/missing_reads.h"
+#include "replay/sim/readers.h"
+#include "trace/columns.h"
 
 namespace alphapoint {
 namespace {
 
-// Cases by true class and by the classifier's label. A score's label is 0 where
-// it is flagged, else 1.
-struct Confusion {
-  explicit Confusion(const Scenario& scenario) {
-    const Log& log = scenario.log();
-    for (size_t i = 0; i < log.size(); ++i) {
-      const bool scored =
-          scenario.PredictionOf(i).kind != Prediction::Kind::kNone;
-      const size_t label = !scored                 ? kMaxClasses
-                           : log.predicted.empty() ? !scenario.Flagged(i)
-                                                   : log.predicted[i];
-      ++counts[log.truth[i]][label];
+// The level that each name in the log's column stands for.
+absl::StatusOr<std::vector<uint32_t>> LevelsByName(const Model& model,
+                                                   const NameColumn& column) {
+  const auto& levels = model.levels();
+  std::vector<uint32_t> by_name(
+      std::max<size_t>(column.names.size(), 1),
+      levels.empty() ? kLowestLevel : levels.size() - 1);
+  for (uint32_t k = 0; k < column.names.size() && !levels.empty(); ++k) {
+    if (const auto level = model.LevelNamed(column.names[k])) {
+      by_name[k] = *level;
+    } else if (std::ranges::find(column.index, k) != column.index.end()) {
+      std::vector<std::string> names;
+      names.reserve(levels.size());
+      for (const auto& each : levels) names.push_back(each.name());
+      return absl::FailedPreconditionError(absl::StrCat(
+          PlaceOfName(column, k), ": the level ", Quoted(column.names[k]),
+          " is not one of ", absl::StrJoin(names, ", "),
+          ". Add it to --levels, as a level or as another spelling after a "
+          "\"|\"."));
     }
   }
-
-  double Scored(size_t truth) const {
-    size_t total = 0;
-    for (size_t label = 0; label < kMaxClasses; ++label) {
-      total += counts[truth][label];
-    }
-    return total;
-  }
-  double Cases(size_t truth) const {
-    return Scored(truth) + counts[truth][kMaxClasses];
-  }
-
-  size_t counts[kMaxClasses][kMaxClasses + 1] = {};
-};
-
-// Classes that have no prevalence share what the others leave as in the log.
-void EstimatePrevalence(const Settings& settings, const Confusion& confusion,
-                        Scenario& scenario) {
-  auto& classes = scenario.config.classes;
-  const auto given = [&](size_t c) {
-    return scenario.classes[c].has_prevalence() ||
-           (c == 0 && settings.has_prevalence());
-  };
-  double share = 1;
-  double cases = 0;
-  int unset = 0;
-  for (size_t c = 0; c < classes.size(); ++c) {
-    if (given(c)) {
-      share -= classes[c].prevalence;
-    } else {
-      cases += confusion.Cases(c);
-      ++unset;
-    }
-  }
-  if (unset < 2 || cases == 0) return;
-  for (size_t c = 0; c < classes.size(); ++c) {
-    if (given(c)) continue;
-    classes[c].prevalence = std::max(share, 0.0) * (confusion.Cases(c) / cases);
-  }
-  scenario.estimated.emplace_back("prevalence");
+  return by_name;
 }
 
-void EstimateErrorRates(const Settings& settings, const Confusion& confusion,
-                        Scenario& scenario) {
-  Config& config = scenario.config;
-  if (!settings.has_sensitivity() && confusion.Scored(0) > 0) {
-    config.sensitivity = confusion.counts[0][0] / confusion.Scored(0);
-    scenario.estimated.emplace_back("sensitivity");
-  }
-  double others = 0;
-  double false_alarms = 0;
-  for (size_t c = 1; c < config.classes.size(); ++c) {
-    others += confusion.Scored(c);
-    false_alarms += confusion.counts[c][0];
-  }
-  if (!settings.has_specificity() && others > 0) {
-    config.specificity = (others - false_alarms) / others;
-    scenario.estimated.emplace_back("specificity");
-  }
-
-  // Bayes' rule for each predicted class. The runtime scales each row to 1.
-  for (size_t label = 0; label < config.classes.size(); ++label) {
-    auto& chances = scenario.chances_by_label[label];
-    for (size_t c = 0; c < config.classes.size(); ++c) {
-      chances[c] = config.classes[c].prevalence * confusion.counts[c][label] /
-                   std::max(confusion.Scored(c), 1.0);
-    }
-    if (std::ranges::max(chances) == 0) chances[label] = 1;
-  }
-}
-
-Micros MeanRead(int64_t work, size_t cases) {
-  return {
-      std::max<int64_t>(std::llround(static_cast<double>(work) / cases), 1)};
-}
-
-// Settings that give any read time stand alone: the log's own would peek.
-void EstimateReadTimes(const Settings& settings, Scenario& scenario) {
-  const NameColumn& procedure = scenario.log().procedure;
-  std::vector<Micros>& expected = scenario.expected_by_procedure;
-  expected.resize(procedure.names.size());
-  if (!settings.has_expected_minutes()) {
-    scenario.config.expected_read =
-        MeanRead(scenario.workload->work, scenario.size());
-    scenario.estimated.emplace_back("expected_minutes");
-  }
-  if (settings.has_expected_minutes() || settings.procedures_size() > 0) {
-    for (const Settings::Procedure& given : settings.procedures()) {
-      const auto found = std::ranges::find(procedure.names, given.name());
-      if (found == procedure.names.end()) continue;
-      expected[found - procedure.names.begin()] =
-          Micros::Minutes(given.expected_minutes());
-    }
-    return;
-  }
-  std::vector<int64_t> work(expected.size());
-  std::vector<size_t> cases(expected.size());
-  for (size_t i = 0; i < procedure.index.size(); ++i) {
-    work[procedure.index[i]] += scenario.log().read[i];
-    ++cases[procedure.index[i]];
-  }
-  for (size_t k = 0; k < expected.size(); ++k) {
-    if (cases[k] == 0 || procedure.names[k].empty()) continue;
-    expected[k] = MeanRead(work[k], cases[k]);
-  }
-}
-
-absl::StatusOr<Staffing> MakeStaffing(const Log& log, const Settings& settings,
-                                      std::vector<std::string>& warnings) {
-  if (settings.roster().empty()) {
-    const uint32_t readers = settings.has_readers() ? settings.readers() : 1;
-    if (readers >= 1 && readers <= kMaxReaders) return Staffing(readers);
-    return UsageError(absl::StrCat("readers must be from 1 to ", kMaxReaders));
-  }
-  AP_ASSIGN_OR_RETURN(
-      const Roster roster,
-      settings.roster() == "log"
-          ? RosterFromLog(log)
-          : ReadRoster(settings.roster(), log, ImportOptionsOf(settings)));
-  if (roster.readers.empty() || roster.readers.size() > kMaxReaders) {
-    return absl::OutOfRangeError(
-        absl::StrCat("the roster has ", roster.readers.size(),
-                     " readers; it must have 1 to ", kMaxReaders));
-  }
-  warnings = roster.warnings;
-  return Staffing(roster);
+// `scenario` over other cases.
+void Replace(Workload workload, Scenario& scenario) {
+  scenario.workload = std::make_shared<const Workload>(std::move(workload));
+  scenario.predictor =
+      std::make_shared<const LogPredictor>(*scenario.model, scenario.log());
 }
 
 }  // namespace
 
+absl::StatusOr<Scenario> Scenario::With(const Settings& fitted) const {
+  Scenario other = *this;
+  other.settings = fitted;
+  other.settings.clear_policy();
+  AP_ASSIGN_OR_RETURN(Model made, Model::From(other.settings));
+  if (made.classes().size() != log().class_names.size()) {
+    return UsageError(absl::StrCat("the settings have ", made.classes().size(),
+                                   " classes, and the log has ",
+                                   log().class_names.size()));
+  }
+  other.follow = fitted.has_follow() ? fitted.follow() : 1;
+  if (!(other.follow >= 0 && other.follow <= 1)) {
+    return UsageError("follow must be from 0 to 1");
+  }
+  AP_ASSIGN_OR_RETURN(other.level_by_name, LevelsByName(made, log().level));
+  other.config = made.config();
+  other.classes = made.classes();
+  other.levels = made.levels();
+  other.seed = fitted.seed();
+  other.estimated.clear();
+  other.model = std::make_shared<const Model>(std::move(made));
+  other.predictor = std::make_shared<const LogPredictor>(*other.model, log());
+  return other;
+}
+
+absl::StatusOr<Scenario> Scenario::Slice(size_t begin, size_t end) const {
+  Scenario slice = *this;
+  Workload part = workload->Slice(begin, end);
+  ForgetFilledReads(part);
+  Remarks said_of_the_whole;
+  AP_ASSIGN_OR_RETURN(
+      std::optional<Staffing> own,
+      CompleteTimes(staffing->source(), settings, part, said_of_the_whole));
+  if (own) slice.staffing = std::make_shared<const Staffing>(*std::move(own));
+  Replace(std::move(part), slice);
+  return slice;
+}
+
+Scenario Scenario::Redrawn(uint64_t other_seed) const {
+  Scenario other = *this;
+  if (!workload->drawn.any()) return other;
+  Workload copy = *workload;
+  Redraw(other_seed, copy);
+  Replace(std::move(copy), other);
+  return other;
+}
+
+int64_t Scenario::ScoredAt(size_t i) const {
+  int64_t last = log().arrival[i];
+  for (int64_t time = last; time != kNoTime;
+       time = predictor->NextResult(i, last)) {
+    last = time;
+  }
+  return last;
+}
+
+bool Scenario::AnyScoredLate() const {
+  if (log().scored_at.empty() && log().devices.empty()) return false;
+  for (size_t i = 0; i < size(); ++i) {
+    if (ScoredLate(i)) return true;
+  }
+  return false;
+}
+
 std::optional<double> Scenario::Load() const {
-  const double time =
-      staffing->Between(log().arrival.front(), log().arrival.back());
-  if (time <= 0) return std::nullopt;
-  return workload->work / time;
+  const double capacity =
+      staffing->Capacity(log().arrival.front(), log().arrival.back());
+  if (capacity <= 0) return std::nullopt;
+  return workload->work / capacity;
 }
 
-absl::StatusOr<Scenario> MakeScenario(const Workload& workload,
-                                      Settings settings) {
-  const Log& log = workload.log;
-  settings.clear_policy();
-  Scenario scenario = {.workload = &workload,
-                       .classes = ClassesOf(settings),
-                       .seed = settings.seed()};
-  AP_ASSIGN_OR_RETURN(scenario.config, MakeConfig(settings));
-  if (log.class_names.size() != scenario.classes.size()) {
-    return UsageError(absl::StrCat("the log's classes need weights: --classes=",
-                                   absl::StrJoin(log.class_names, ":WEIGHT,"),
-                                   ":WEIGHT"));
+std::optional<SectionLoad> Scenario::BusiestSections() const {
+  if (sections.empty() || staffing->turns()) return std::nullopt;
+  std::vector<double> work(sections.size());
+  for (size_t i = 0; i < log().read.size(); ++i) {
+    const uint32_t section = SectionOf(i);
+    if (section == kNoSection) continue;
+    work[section] += std::max<int64_t>(log().read[i], 0);
   }
-  for (size_t c = 0; c < log.class_names.size(); ++c) {
-    scenario.classes[c].set_name(log.class_names[c]);
-  }
-  AP_ASSIGN_OR_RETURN(Staffing staffing,
-                      MakeStaffing(log, settings, scenario.warnings));
-  scenario.staffing = std::make_shared<Staffing>(std::move(staffing));
+  const std::vector<Staffing::Post>& posts = staffing->posts();
+  const std::vector<double> capacity =
+      staffing->CapacityByPost(log().arrival.front(), log().arrival.back());
+  std::set<uint64_t> groups;
+  for (size_t k = 0; k < sections.size(); ++k) groups.insert(uint64_t{1} << k);
+  for (const Staffing::Post& post : posts) groups.insert(post.sections.named);
 
-  const Confusion confusion(scenario);
-  EstimatePrevalence(settings, confusion, scenario);
-  EstimateErrorRates(settings, confusion, scenario);
-  EstimateReadTimes(settings, scenario);
-  return scenario;
-}
-
-ImportOptions ImportOptionsOf(const Settings& settings) {
-  ImportOptions options;
-  options.columns = settings.columns();
-  options.urgent_values = settings.urgent_values();
-  options.flagged_values = settings.flagged_values();
-  options.stat_values = settings.stat_values();
-  options.timezone = settings.timezone();
-  options.date_order = settings.date_order();
-  options.time_format = settings.time_format();
-  options.encoding = settings.encoding();
-  options.decimal_mark = settings.decimal_mark();
-  if (settings.join_size() > 0) options.join = settings.join(0);
-  options.skip_bad_rows = settings.skip_bad_rows();
-  options.batch = settings.batch();
-  if (settings.classes_size() > 0) {
-    for (const auto& each : ClassesOf(settings)) {
-      options.class_names.push_back(each.name());
+  std::optional<SectionLoad> busiest;
+  for (uint64_t group : groups) {
+    SectionLoad each;
+    for (size_t k = 0; k < sections.size(); ++k) {
+      if ((group >> k & 1) == 0) continue;
+      each.names.push_back(sections[k]);
+      each.load += work[k];
     }
+    double able = 0;
+    for (size_t k = 0; k < posts.size(); ++k) {
+      if ((posts[k].sections.named & group) != 0) able += capacity[k];
+    }
+    if (able <= 0) continue;
+    each.load /= able;
+    if (!busiest || each.load > busiest->load) busiest = std::move(each);
   }
-  return options;
+  return busiest;
 }
 
 }  // namespace alphapoint

@@ -1,9 +1,11 @@
-// Simulated readers, who work through a log as the real scheduler tells them.
+// Replays a log under one policy: readers work through it as the real scheduler
+// tells them.
 
 #ifndef ALPHAPOINT_REPLAY_SIM_SIMULATE_H_
 #define ALPHAPOINT_REPLAY_SIM_SIMULATE_H_
 
 #include <cstdint>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -20,7 +22,8 @@ struct Strategy {
     kPredictions,
     kNoResumeCost,  // That resuming is free, though it is not.
     kTrueScores,    // A faultless classifier, and all else as it is.
-    // The oracles, which also have sure looks, and neither STAT nor a limit.
+    // The oracles. They are told on arrival, have sure looks, are always
+    // followed, and ignore STAT, waiting limits and levels' targets.
     kTruths,
     kTruthsAndTimes,
   };
@@ -29,15 +32,17 @@ struct Strategy {
   Policy policy = Policy::kFifo;
   Told told = Told::kPredictions;
   bool recorded = false;
+  // Every result of the AI is there when its case arrives.
+  bool prompt = false;
 
   // Whether a department could adopt it; the rest are for comparison.
   bool practical() const {
-    return told == Told::kPredictions && !recorded &&
+    return told == Told::kPredictions && !recorded && !prompt &&
            policy != Policy::kInterrupt;
   }
 };
 
-// a usage error, with the nearest name, for one that is unknown.
+// An unknown name is a usage error, which suggests the nearest.
 absl::StatusOr<Strategy> StrategyNamed(const std::string& name);
 
 // One unbroken stretch of work on a case.
@@ -52,6 +57,9 @@ struct Segment {
 // Columns by the workload's cases. Times are on the log's clock.
 struct Schedule {
   std::vector<int64_t> finish;
+  // How long each read lasted, at its reader's speed or in its turn, without
+  // the cost of resuming. Empty where these are the log's own: use ReadsOf.
+  std::vector<int64_t> read;
   // Only with `per_case`: the first opening, and who finished the case.
   std::vector<int64_t> start;
   std::vector<uint32_t> reader;
@@ -61,8 +69,21 @@ struct Schedule {
   uint64_t total_set_asides = 0;
   // Work beyond the reads' own: slower resuming, and reads started over.
   double added_work = 0;
+  // How often the waiting limit chose the case, and how often that kept waiting
+  // a flagged case, or one of a higher level.
+  uint64_t overdue_openings = 0;
+  uint64_t flagged_passed_over = 0;
+  uint64_t level_passed_over = 0;
+  // Cases that a reader took up after their last shift, as nobody else could.
+  uint64_t overtime_cases = 0;
   std::vector<Segment> segments;
 };
+
+// A case's wait is its turnaround less this.
+inline std::span<const int64_t> ReadsOf(const Scenario& scenario,
+                                        const Schedule& schedule) {
+  return schedule.read.empty() ? scenario.log().read : schedule.read;
+}
 
 struct SimulateOptions {
   bool per_case = false;
@@ -72,7 +93,7 @@ struct SimulateOptions {
   Progress* progress = nullptr;
 };
 
-// Fails where the roster ends with cases unfinished, or `recorded` has no
+// Fails where a roster file ends with cases unopened, or `recorded` has no
 // times. `recorded` has no segments, and readers only where the log names them.
 absl::StatusOr<Schedule> Simulate(const Scenario& scenario,
                                   const Strategy& strategy,

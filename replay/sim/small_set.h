@@ -21,6 +21,18 @@ class SmallSet {
     return word * 64 + std::countr_zero(words_[word]);
   }
 
+  // The least member from `from` up, or kLimit.
+  uint32_t FirstFrom(uint32_t from) const {
+    if (from >= kLimit) return kLimit;
+    if (const uint64_t rest = words_[from / 64] >> from % 64) {
+      return from + std::countr_zero(rest);
+    }
+    const uint64_t later = used_words_ & (~uint64_t{1} << from / 64);
+    if (later == 0) return kLimit;
+    const uint32_t word = std::countr_zero(later);
+    return word * 64 + std::countr_zero(words_[word]);
+  }
+
   void Add(uint32_t member) {
     words_[member / 64] |= uint64_t{1} << member % 64;
     used_words_ |= uint64_t{1} << member / 64;

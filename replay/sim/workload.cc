@@ -1,50 +1,19 @@
 #include "replay/sim/workload.h"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 #include <utility>
+
+#include "trace/columns.h"
 
 namespace alphapoint {
 namespace {
 
-using Rows = std::vector<uint32_t>;
-
-// A column with several values for each of `cases` keeps them together.
 template <typename T>
-std::vector<T> Select(const std::vector<T>& column, size_t cases,
-                      const Rows& rows) {
-  const size_t width = column.size() / cases;
-  std::vector<T> selected;
-  selected.reserve(rows.size() * width);
-  for (size_t row : rows) {
-    for (size_t k = 0; k < width; ++k) {
-      selected.push_back(column[row * width + k]);
-    }
-  }
-  return selected;
-}
-
-NameColumn Select(const NameColumn& column, size_t cases, const Rows& rows) {
-  return {column.names, Select(column.index, cases, rows)};
-}
-
-TextColumn Select(const TextColumn& column, size_t, const Rows& rows) {
-  TextColumn selected;
-  if (column.empty()) return selected;
-  selected.ends.reserve(rows.size());
-  for (size_t row : rows) selected.push_back(column[row]);
-  return selected;
-}
-
-// Goes column by column, so that `to` may be `from` without doubling memory.
-void SelectRows(const Log& from, const Rows& rows, Log& to) {
-  const auto select = [&, cases = from.size()](auto... column) {
-    ((to.*column = Select(from.*column, cases, rows)), ...);
-  };
-  select(&Log::arrival, &Log::read, &Log::truth, &Log::score, &Log::predicted,
-         &Log::class_scores, &Log::id, &Log::stat, &Log::scored_at,
-         &Log::expected, &Log::alpha, &Log::posterior, &Log::procedure,
-         &Log::read_start, &Log::read_end, &Log::set_asides, &Log::reader);
+std::vector<T> Part(const std::vector<T>& column, size_t begin, size_t end) {
+  if (column.empty()) return {};
+  return {column.begin() + begin, column.begin() + end};
 }
 
 }  // namespace
@@ -55,20 +24,38 @@ Workload::Workload(Log unsorted) : log(std::move(unsorted)) {
     std::iota(rows.begin(), rows.end(), 0);
     std::ranges::stable_sort(rows, {},
                              [&](uint32_t row) { return log.arrival[row]; });
-    SelectRows(log, rows, log);
+    ReorderRows(rows, log);
   }
   origin = log.dated ? log.arrival.front() : 0;
-  work = std::accumulate(log.read.begin(), log.read.end(), int64_t{0});
+  SumWork();
+}
+
+void Workload::SumWork() {
+  int64_t total = 0;
+  for (int64_t read : log.read) total += std::max<int64_t>(read, 0);
+  work = total;
 }
 
 Workload Workload::Slice(size_t begin, size_t end) const {
-  Rows cases(end - begin);
+  std::vector<uint32_t> cases(end - begin);
   std::iota(cases.begin(), cases.end(), begin);
-  Log part = {log.class_names, log.dated, log.timezone};
-  SelectRows(log, cases, part);
-  Workload slice(std::move(part));
-  for (uint32_t i : cases) slice.rows.push_back(Row(i));
+  Workload slice(SelectRows(log, cases));
+  slice.rows = Part(rows, begin, end);
+  slice.first_row = first_row + begin;
   slice.origin = origin;
+
+  Drawn& part = slice.drawn;
+  part = {.predictions = drawn.predictions > 0 ? slice.size() : 0,
+          .how = drawn.how,
+          .urgent_chance = Part(drawn.urgent_chance, begin, end),
+          .read_missing = Part(drawn.read_missing, begin, end),
+          .share_of_others = drawn.share_of_others,
+          .sensitivity = drawn.sensitivity,
+          .specificity = drawn.specificity};
+  part.truths = std::ranges::count_if(
+      part.urgent_chance, [](float chance) { return !std::isnan(chance); });
+  part.reads =
+      std::count(part.read_missing.begin(), part.read_missing.end(), true);
   return slice;
 }
 

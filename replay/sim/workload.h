@@ -1,18 +1,40 @@
-// A log in order of arrival, with the totals that every replay of it needs.
+// A log in order of arrival, with a record of what was made up to complete it.
 
 #ifndef ALPHAPOINT_REPLAY_SIM_WORKLOAD_H_
 #define ALPHAPOINT_REPLAY_SIM_WORKLOAD_H_
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <string>
 #include <vector>
 
+#include "runtime/config.h"
 #include "trace/log.h"
 
 namespace alphapoint {
 
 inline double ToMinutes(double micros) { return micros / kMicrosPerMinute; }
+
+// What the log lacked, with all that is needed to make it up again.
+struct Drawn {
+  bool any() const { return truths > 0 || predictions > 0; }
+
+  // Counts of cases. A missing read gets a typical length, and no random one.
+  uint64_t truths = 0;
+  uint64_t predictions = 0;
+  uint64_t reads = 0;
+  // What was drawn and at which rates, as a clause for the conclusion.
+  std::string how;
+
+  // By case, or empty. The chance is NaN where the log has the truth.
+  std::vector<float> urgent_chance;
+  std::vector<bool> read_missing;
+  // How the cases that are not urgent divide among the other classes.
+  std::array<double, kMaxClasses> share_of_others = {};
+  double sensitivity = 0;
+  double specificity = 0;
+};
 
 // Cases are numbered by arrival, then by row.
 struct Workload {
@@ -23,7 +45,7 @@ struct Workload {
   Workload Slice(size_t begin, size_t end) const;
 
   size_t size() const { return log.size(); }
-  size_t Row(size_t i) const { return rows.empty() ? i : rows[i]; }
+  size_t Row(size_t i) const { return rows.empty() ? first_row + i : rows[i]; }
   std::string Id(size_t i) const {
     return log.id.empty() ? std::to_string(Row(i) + 1) : std::string(log.id[i]);
   }
@@ -31,10 +53,16 @@ struct Workload {
   // A time of the log, in minutes on the clock of the results.
   double Clock(int64_t time) const { return ToMinutes(time - origin); }
 
+  // Sets `work`. To be called after any change to the reads.
+  void SumWork();
+
   Log log;
-  std::vector<uint32_t> rows;  // Empty where they are 0, 1, 2...
+  // Each case's row in the file. Empty where they count up from `first_row`.
+  std::vector<uint32_t> rows;
+  size_t first_row = 0;
   int64_t origin = 0;
-  int64_t work = 0;  // All reads, summed.
+  int64_t work = 0;  // All known reads, summed.
+  Drawn drawn;
 };
 
 }  // namespace alphapoint

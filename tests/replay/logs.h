@@ -10,6 +10,7 @@
 #include "host/settings.h"
 #include "replay/analysis/comparison.h"
 #include "replay/sim/generate.h"
+#include "replay/sim/prepare.h"
 
 namespace alphapoint {
 
@@ -23,14 +24,12 @@ inline Strategy Named(const std::string& name) {
   return StrategyNamed(name).value();
 }
 
-// A workload with its scenario.
+// A scenario, with short ways to replay it.
 struct Department {
   Department(Log log, const Settings& settings)
-      : workload(std::move(log)),
-        scenario(MakeScenario(workload, settings).value()) {}
+      : scenario(Prepare(std::move(log), settings).value()) {}
   explicit Department(const Settings& settings)
       : Department(Generate(settings).value(), settings) {}
-  Department(const Department&) = delete;
 
   double Cost(const std::string& policy) const {
     return Evaluate(scenario, Named(policy)).value().weighted_turnaround;
@@ -41,7 +40,6 @@ struct Department {
         .value();
   }
 
-  const Workload workload;
   const Scenario scenario;
 };
 

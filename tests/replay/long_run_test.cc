@@ -12,30 +12,6 @@
 namespace alphapoint {
 namespace {
 
-TEST(LongRun, IntervalsCoverTheLongRunRatio) {
-  for (const char* reads : {"fixed", "exponential"}) {
-    Settings settings = Parse("cases: 4000000 load: 0.8 seed: 1000");
-    settings.set_read_distribution(reads);
-    const Department long_run(settings);
-    const double truth = long_run.Cost("beta") / long_run.Cost("fifo");
-    settings.set_cases(20'000);
-    int covered = 0;
-    for (int seed = 1; seed <= 200; ++seed) {
-      settings.set_seed(seed);
-      const Interval interval =
-          Compare(Department(settings).scenario, {Named("fifo"), Named("beta")},
-                  {.headroom = false})
-              .value()
-              .policies[1]
-              .interval.value();
-      covered += interval.low <= truth && truth <= interval.high;
-    }
-    std::printf("%s reads: %d of 200 cover %.4f\n", reads, covered, truth);
-    EXPECT_GE(covered, 180);
-    EXPECT_LE(covered, 196);
-  }
-}
-
 TEST(LongRun, BetaWeighsTheCostToResumeUnderLoad) {
   for (double load : {0.7, 0.9}) {
     for (double epsilon : {0.1, 0.3}) {

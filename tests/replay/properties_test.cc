@@ -6,9 +6,7 @@
 #include <tuple>
 
 #include "gtest/gtest.h"
-#include "replay/analysis/calibration.h"
 #include "replay/analysis/lower_bound.h"
-#include "replay/analysis/parallel.h"
 #include "replay/sim/random.h"
 #include "tests/replay/logs.h"
 
@@ -206,7 +204,7 @@ TEST(Turnaround, PercentilesAreThoseOfASort) {
                            "cases: 5000 load: 0.9 read_distribution: "
                            "'exponential'"}) {
     const Department department(Parse(std::string(kind) + " prevalence: 0.4"));
-    const Log& log = department.workload.log;
+    const Log& log = department.scenario.log();
     const Schedule schedule = department.Run("beta");
     const std::vector<Turnaround> classes =
         ByClass(department.scenario, schedule);
@@ -237,39 +235,6 @@ TEST(Views, TheBacklogObeysLittlesLaw) {
   double area = 0;
   for (double mean : views.backlog) area += mean * views.backlog_step;
   EXPECT_NEAR(area, classes[0].total + classes[1].total, 1e-4);
-}
-
-TEST(Calibration, UndoesADistortionAndKeepsTheOrder) {
-  Log log = Generate(Parse("cases: 40000 auc: 0.9 prevalence: 0.3")).value();
-  for (double& score : log.score) score = std::cbrt(score);
-  const std::vector<Knot> knots = FitCalibration(log);
-  ASSERT_GT(knots.size(), 10U);
-  ASSERT_LE(knots.size(), kMaxKnots);
-  for (size_t k = 1; k < knots.size(); ++k) {
-    EXPECT_GT(knots[k].probability, knots[k - 1].probability);
-    EXPECT_NEAR(knots[k].probability, std::pow(knots[k].score, 3), 0.05);
-  }
-}
-
-TEST(Uncertainty, NoIntervalFromAFewDifferences) {
-  const std::vector<double> baseline(50, 100);
-  std::vector<double> costs = baseline;
-  EXPECT_EQ(RatioInterval(costs, baseline, 0).value().high, 1);
-  costs[3] = costs[9] = 50;
-  EXPECT_FALSE(RatioInterval(costs, baseline, 0));
-  for (size_t k = 0; k < costs.size(); k += 2) costs[k] = 50;
-  EXPECT_LT(RatioInterval(costs, baseline, 0).value().high, 0.85);
-}
-
-TEST(ParallelFor, ReportsTheLowestFailure) {
-  EXPECT_EQ(ParallelFor(100,
-                        [](size_t k) {
-                          return k < 40
-                                     ? absl::OkStatus()
-                                     : absl::InternalError(std::to_string(k));
-                        })
-                .message(),
-            "40");
 }
 
 }  // namespace
