@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
 #include "base/text.h"
 #include "replay/analysis/words.h"
 
@@ -13,8 +14,8 @@ namespace {
 bool Beats(const Comparison& comparison, const PolicyResult& one,
            const PolicyResult& other) {
   const auto interval =
-      RatioInterval(one.block_costs, other.block_costs, comparison.seed);
-  return interval && interval->high < 1;
+      RatioInterval(comparison.blocks, one.block_costs, other.block_costs);
+  return interval.ok() && interval->high < 1;
 }
 
 // The practical policies that `best` is not shown to beat.
@@ -31,8 +32,8 @@ std::vector<std::string> Rivals(const Comparison& comparison,
 }
 
 std::optional<std::string> Winner(const Comparison& comparison) {
-  if (comparison.policies.size() < 2) return std::nullopt;
-  const PolicyResult& baseline = comparison.policies[0];
+  if (comparison.Contender() == comparison.baseline) return std::nullopt;
+  const PolicyResult& baseline = comparison.Baseline();
   const PolicyResult& contender = comparison.policies[comparison.Contender()];
   for (const auto& [best, other] :
        {std::pair(&contender, &baseline), std::pair(&baseline, &contender)}) {
@@ -46,26 +47,21 @@ std::optional<std::string> Winner(const Comparison& comparison) {
 
 std::string WithoutInterval(const Comparison& comparison,
                             const PolicyResult& result) {
-  const PolicyResult& baseline = comparison.policies[0];
-  std::string why = comparison.no_interval;
-  if (why.empty()) {
-    why = result.block_costs.empty() || baseline.block_costs.empty()
-              ? "one of them overloads the readers"
-              : "they differ on too few occasions";
-  }
-  return absl::StrCat(
-      "On these cases, weighted turnaround is ",
-      Percent(std::abs(*result.ratio - 1)),
-      *result.ratio < 1 ? " lower" : " higher", " under ", result.strategy.name,
-      " than under ", baseline.strategy.name,
-      ". No interval is given and no winner named, because ", why, ".");
+  const PolicyResult& baseline = comparison.Baseline();
+  return absl::StrCat("On these cases, weighted turnaround is ",
+                      Percent(std::abs(*result.ratio - 1)),
+                      *result.ratio < 1 ? " lower" : " higher", " under ",
+                      result.strategy.name, " than under ",
+                      baseline.strategy.name,
+                      ". No interval is given and no winner named, because ",
+                      result.no_interval, ".");
 }
 
 std::string Headline(const Comparison& comparison) {
   const PolicyResult& result = comparison.policies[comparison.Contender()];
   const std::string& name = result.strategy.name;
-  const std::string& baseline = comparison.policies[0].strategy.name;
-  if (comparison.policies.size() == 1 || !result.ratio) {
+  const std::string& baseline = comparison.Baseline().strategy.name;
+  if (&result == &comparison.Baseline() || !result.ratio) {
     return absl::StrCat("Under ", name, ", the weighted turnaround of ",
                         Counted(comparison.cases, "case"), " is ",
                         Figure(result.weighted_turnaround), " minutes.");
@@ -98,9 +94,62 @@ std::string Headline(const Comparison& comparison) {
                       ": weighted turnaround changes by ", change);
 }
 
+// A department that already puts some cases first has less to gain than one
+// that reads in order of arrival.
+std::string AgainstRecorded(const Comparison& comparison) {
+  const PolicyResult& result = comparison.policies[comparison.Contender()];
+  const auto recorded = std::ranges::find_if(
+      comparison.policies,
+      [](const auto& each) { return each.strategy.recorded; });
+  if (recorded == comparison.policies.end() || comparison.policies.size() == 1)
+    return "";
+  if (!comparison.turns) {
+    return " Simulated readers never pause and real ones do, so no gain is "
+           "claimed against recorded.";
+  }
+  const double cost = recorded->weighted_turnaround;
+  if (&*recorded == &result || &result == &comparison.Baseline() || cost <= 0 ||
+      std::abs(comparison.Baseline().weighted_turnaround / cost - 1) < 0.02) {
+    return "";
+  }
+  const double ratio = result.weighted_turnaround / cost;
+  return absl::StrCat(" Against the order that the readers really took, it is ",
+                      ratio == 1 ? "the same"
+                                 : Percent(std::abs(ratio - 1)) +
+                                       (ratio < 1 ? " lower" : " higher"),
+                      ".");
+}
+
+std::string FindingText(const Comparison& comparison) {
+  std::string text = Headline(comparison) + AgainstRecorded(comparison);
+  if (comparison.follow < 1) {
+    absl::StrAppend(&text, " This assumes that readers follow ",
+                    Percent(comparison.follow), " of the advice.");
+  }
+  if (!comparison.how_drawn.empty()) {
+    absl::StrAppend(&text,
+                    " This rests on made-up data: ", comparison.how_drawn, ".");
+  }
+  return text;
+}
+
+std::string DelayedText(const Comparison& comparison,
+                        const PolicyResult& result) {
+  const auto [cases, mean, most] = result.urgent_delayed;
+  const std::string urgent = ClassLabel(comparison.classes[0].name()) + " case";
+  const std::string later =
+      " later than under " + comparison.Baseline().strategy.name;
+  if (cases == 0) return absl::StrCat(" No ", urgent, " finishes", later, ".");
+  return absl::StrCat(
+      " Of the ", Counted(result.classes[0].cases, urgent), ", ",
+      Grouped(cases), cases == 1 ? " finishes" : " finish", later, ", by ",
+      Figure(mean), " minutes",
+      cases == 1 ? "" : " on average and " + Figure(most) + " at worst", ".");
+}
+
 std::string WhoWaits(const Comparison& comparison) {
   const PolicyResult& result = comparison.policies[comparison.Contender()];
-  const PolicyResult& baseline = comparison.policies[0];
+  const PolicyResult& baseline = comparison.Baseline();
   const auto minutes = [&](double now, double before) {
     return absl::StrCat(
         Figure(now), " minutes",
@@ -116,7 +165,10 @@ std::string WhoWaits(const Comparison& comparison) {
   if (parts.empty()) return "";
   std::string text = absl::StrCat("On average under ", result.strategy.name,
                                   ", ", Listed(parts), ".");
-  if (const uint64_t missed = result.missed.cases) {
+  if (&result != &baseline && result.classes[0].cases > 0)
+    text += DelayedText(comparison, result);
+  if (const uint64_t missed = result.missed.cases;
+      missed > 0 && !comparison.graded) {
     absl::StrAppend(
         &text, " The ",
         Counted(missed, ClassLabel(comparison.classes[0].name()) + " case"),
@@ -126,25 +178,129 @@ std::string WhoWaits(const Comparison& comparison) {
   return text;
 }
 
+std::string MeaningText(const Comparison& comparison) {
+  const auto& classes = comparison.config.classes;
+  const size_t last = classes.size() - 1;
+  return absl::StrCat(
+      "Turnaround is the time from a case's arrival to the end of its read. "
+      "Weighted turnaround adds it up over all cases, with a minute counting ",
+      classes[0].weight, " for ", ClassLabel(comparison.classes[0].name()),
+      " cases and ", classes[last].weight, " for ",
+      ClassLabel(comparison.classes[last].name()), " ones",
+      comparison.levels.empty()
+          ? "."
+          : ", or the weight of the case's level if that is more.",
+      comparison.Baseline().strategy.name != "fifo" ? ""
+      : comparison.levels.empty()
+          ? " Under fifo, cases are read in order of arrival."
+          : " Under fifo, cases are read by level and then in order of "
+            "arrival.",
+      comparison.Contender() != comparison.baseline &&
+              comparison.policies[comparison.Contender()].interval
+          ? " The interval is the range that chance leaves open, in a log of "
+            "this length."
+          : "");
+}
+
+std::string ReadersText(const Comparison& comparison) {
+  if (comparison.turns) {
+    return "Readers keep their recorded turns, with their breaks and other "
+           "duties, and a policy only chooses which case fills each turn. "
+           "So this replay cannot say what another reader would buy, reward "
+           "taking short reads first, or see that a flag lengthens a read. For "
+           "those, simulate the readers with --readers or --roster.";
+  }
+  return absl::StrCat(
+      "Readers are simulated: on duty they never pause and do no other work, "
+      "so real waits are longer, and the gain from triage may differ. "
+      "This replay cannot say how long cases would really wait. ",
+      comparison.fidelity
+          ? "Where the log names its readers, --roster=turns can."
+          : "A log with read_end and reader can, by its recorded turns.");
+}
+
+std::string LeftOutText(const Comparison& comparison) {
+  if (!comparison.left_out || !comparison.left_out->ratio) return "";
+  const LeftOut& left_out = *comparison.left_out;
+  const PolicyResult& without = comparison.policies[left_out.policy];
+  std::string text =
+      absl::StrCat("These figures leave out ", Listed(left_out.devices),
+                   ". Adding ", left_out.devices.size() == 1 ? "it" : "them",
+                   " changes weighted turnaround under ", without.strategy.name,
+                   " by ", Change(*left_out.ratio));
+  if (const auto& interval = left_out.interval) {
+    absl::StrAppend(&text, " (95% interval ", Change(interval->low), " to ",
+                    Change(interval->high), ")",
+                    interval->low < 1 && interval->high > 1
+                        ? ", which could be chance"
+                        : "");
+  } else {
+    absl::StrAppend(&text, " on these cases (with no interval, because ",
+                    left_out.no_interval, ")");
+  }
+  if (without.classes[0].cases == 0) return text + ".";
+  return absl::StrCat(
+      text, ". On average, ", ClassLabel(comparison.classes[0].name()),
+      " cases then take ", Figure(left_out.with_them.classes[0].mean),
+      " minutes in place of ", Figure(without.classes[0].mean), ".");
+}
+
 std::string HeadroomText(const Comparison& comparison) {
   if (!comparison.headroom) return "";
   const PolicyResult& best = comparison.policies[comparison.headroom->policy];
-  const double cost = best.weighted_turnaround;
-  if (cost <= 0) return "";
-  const double informed = std::min(comparison.headroom->with_true_scores, cost);
-  std::string text =
+  if (best.weighted_turnaround <= 0) return "";
+  const HeadroomShares shares = SplitHeadroom(comparison);
+  const auto won = [](double share) {
+    return share > 0 ? Percent(share) : "nothing";
+  };
+  const std::string text =
       absl::StrCat("Of the weighted turnaround under ", best.strategy.name,
-                   ", a faultless classifier would win ",
-                   informed < cost ? Percent(1 - informed / cost) : "nothing");
-  if (comparison.lower_bound) {
-    absl::StrAppend(
-        &text, ", and a better policy at most ",
-        Percent(std::max(informed - *comparison.lower_bound, 0.0) / cost),
-        " more",
-        comparison.readers > 1 ? " (a loose bound, with several readers)" : "",
-        "; nothing can win the rest without faster or more readers");
+                   ", a faster AI would win ", won(shares.faster_ai),
+                   comparison.headroom->late_scores
+                       ? ", if every result were there on arrival"
+                       : ", since no result comes late",
+                   ". A better AI, a faultless classifier, would win ",
+                   won(shares.better_ai), " more. ");
+  if (!comparison.lower_bound) {
+    const std::string& rival = comparison.headroom->rival;
+    return absl::StrCat(
+        text,
+        shares.better_policy > 0
+            ? absl::StrCat("A better policy would win at least ",
+                           Percent(shares.better_policy), " more, as ", rival,
+                           " then does")
+            : absl::StrCat("A better policy may win nothing more, as ", rival,
+                           " then does not"),
+        ". The most that it could win is not known, because ",
+        comparison.no_lower_bound, ".");
   }
-  return text + ".";
+  return absl::StrCat(
+      text, "A better policy",
+      comparison.follow < 1 ? ", always followed," : "", " would win at most ",
+      Percent(shares.better_policy), " more",
+      comparison.readers > 1 ? " (a loose bound, with several readers)" : "",
+      "; nothing can win the rest without faster or more readers.");
+}
+
+// The hour of day whose cases account for most of the gap in waiting.
+std::string FurthestHour(const HourlyWaits& replayed,
+                         const HourlyWaits& recorded) {
+  std::string text;
+  double widest = 0;
+  size_t busy_hours = 0;
+  for (size_t hour = 0; hour < kHours; ++hour) {
+    const WaitTotal ours = WaitsBetween(replayed, hour, hour + 1);
+    const WaitTotal theirs = WaitsBetween(recorded, hour, hour + 1);
+    busy_hours += ours.cases > 0;
+    if (std::abs(ours.minutes - theirs.minutes) <= widest) continue;
+    widest = std::abs(ours.minutes - theirs.minutes);
+    text = absl::StrFormat(
+        " By hour of day, the gap matters most for cases that arrive from "
+        "%02d:00 to %02d:59: %s against %s.",
+        hour, hour, Figure(ours.minutes / ours.cases),
+        Figure(theirs.minutes / theirs.cases));
+  }
+  return busy_hours > 1 && widest > 1e-6 ? text : "";
 }
 
 std::string FidelityText(const Comparison& comparison) {
@@ -156,26 +312,52 @@ std::string FidelityText(const Comparison& comparison) {
   for (size_t c = 0; c < closest.classes.size(); ++c) {
     const Turnaround& recorded = comparison.fidelity->recorded[c];
     if (recorded.cases == 0) continue;
-    const double simulated = closest.classes[c].mean;
-    far |= std::abs(simulated - recorded.mean) > 0.25 * recorded.mean;
+    const double wait = closest.classes[c].mean_wait;
+    // A wait that is a sliver of the turnaround may be off by any share.
+    far |= std::abs(wait - recorded.mean_wait) >
+           std::max(0.25 * recorded.mean_wait, 0.02 * recorded.mean);
     parts.push_back(absl::StrCat(
-        Figure(simulated), " against ", Figure(recorded.mean), " recorded for ",
+        Figure(wait), " against ", Figure(recorded.mean_wait), " recorded for ",
         ClassLabel(comparison.classes[c].name()), " cases"));
   }
+  const char* advice =
+      comparison.turns
+          ? " That is more than 25% off: the readers chose cases by something "
+            "that this replay does not know. Map the log's section, level and "
+            "stat columns, if it has them, before you rely on these figures."
+          : " That is more than 25% off: check the readers and the roster "
+            "before you rely on these figures.";
   return absl::StrCat(
       "Closest to what happened is ", closest.strategy.name,
       ", which misses a case's finish by ", Figure(*closest.gap_to_recorded),
-      " minutes on average; its mean turnaround is ", Listed(parts), ".",
-      far ? " That is more than 25% off: check the readers and the roster "
-            "before you rely on these figures."
-          : "");
+      " minutes on average. Its mean wait in minutes is ", Listed(parts), ".",
+      far ? advice : "",
+      FurthestHour(closest.hourly_waits, comparison.fidelity->recorded_hourly));
 }
 
 }  // namespace
 
 Conclusion Conclude(const Comparison& comparison) {
-  return {Winner(comparison), Headline(comparison), WhoWaits(comparison),
+  return {Winner(comparison),       FindingText(comparison),
+          WhoWaits(comparison),     MeaningText(comparison),
+          ReadersText(comparison),  LeftOutText(comparison),
           HeadroomText(comparison), FidelityText(comparison)};
+}
+
+HeadroomShares SplitHeadroom(const Comparison& comparison) {
+  const Headroom& headroom = *comparison.headroom;
+  const double cost = comparison.policies[headroom.policy].weighted_turnaround;
+  if (cost <= 0) return {};
+  // A step that happens to cost more on these cases wins nothing.
+  const double faster = std::min(headroom.with_prompt_scores, cost);
+  const double better = std::min(headroom.with_prompt_true_scores, faster);
+  const double least =
+      std::min(comparison.lower_bound.value_or(headroom.rival_cost), better);
+  return {1 - faster / cost, (faster - better) / cost, (better - least) / cost};
+}
+
+std::string UnflaggedLabel(const Comparison& comparison) {
+  return comparison.graded ? "not flagged" : "missed by the AI";
 }
 
 }  // namespace alphapoint

@@ -5,6 +5,7 @@
 #include <bit>
 #include <limits>
 #include <numeric>
+#include <span>
 #include <tuple>
 
 namespace alphapoint {
@@ -13,23 +14,34 @@ namespace {
 constexpr size_t kMaxProcedures = 100;
 constexpr std::array<uint64_t, 3> kPercents = {50, 90, 99};
 
-// Exact figures without a sort or a copy of the values. A first pass counts
-// them into buckets that are 1.6% wide; a second keeps only the values in the
-// buckets where the percentiles fall.
-class ClassTally {
- public:
-  explicit ClassTally(const Settings::UrgencyClass& of)
-      : target_(of.has_target_minutes()
-                    ? Micros::Minutes(of.target_minutes()).count
-                    : kNoTime) {}
+// A class's or a level's target in microseconds, or else kNoTime.
+template <typename Entry>
+std::vector<int64_t> TargetsOf(const std::vector<Entry>& entries) {
+  std::vector<int64_t> targets;
+  targets.reserve(entries.size());
+  for (const Entry& each : entries) {
+    targets.push_back(each.has_target_minutes()
+                          ? Micros::Minutes(each.target_minutes()).count
+                          : kNoTime);
+  }
+  return targets;
+}
 
-  void Count(int64_t turnaround, int64_t read) {
+// Finds one group's exact percentiles with no sort, and no copy of all the
+// values. A first pass counts the values into buckets that are 1.6% wide, which
+// shows the bucket that holds each percentile. A second pass keeps only the
+// values of those buckets.
+class GroupTally {
+ public:
+  void Count(int64_t turnaround, int64_t read, int64_t target) {
     ++buckets_[Bucket(turnaround)];
     total_ += turnaround;
     reads_ += read;
     max_ = std::max(max_, turnaround);
     worst_wait_ = std::max(worst_wait_, turnaround - read);
-    on_target_ += turnaround <= target_;
+    if (target == kNoTime) return;
+    ++with_target_;
+    on_target_ += turnaround <= target;
   }
 
   void EndFirstPass() {
@@ -59,8 +71,8 @@ class ClassTally {
     out.p90 = Percentile(kPercents[1]);
     out.p99 = Percentile(kPercents[2]);
     out.max = ToMinutes(max_);
-    if (target_ != kNoTime) {
-      out.within_target = static_cast<double>(on_target_) / cases;
+    if (with_target_ > 0) {
+      out.within_target = static_cast<double>(on_target_) / with_target_;
     }
     out.curve = Curve();
     return out;
@@ -94,7 +106,8 @@ class ClassTally {
     return ToMinutes(*nth);
   }
 
-  // Steps of 1.25%, finer in the tail, and at most a factor of 1.4 in time.
+  // A point is due whenever the share has risen by 1.25%, or by less near the
+  // end, or the time has grown by a factor of 1.4.
   std::vector<Turnaround::Point> Curve() const {
     std::vector<Turnaround::Point> curve;
     double due = 0;
@@ -115,7 +128,6 @@ class ClassTally {
     return curve;
   }
 
-  const int64_t target_;
   std::array<uint32_t, kBuckets> buckets_ = {};
   std::array<uint8_t, kBuckets> wanted_ = {};  // 1 + an index into `kept_`.
   std::array<std::vector<int64_t>, kPercents.size()> kept_;
@@ -123,51 +135,122 @@ class ClassTally {
   int64_t reads_ = 0;
   int64_t max_ = std::numeric_limits<int64_t>::min();
   int64_t worst_wait_ = std::numeric_limits<int64_t>::min();
+  uint64_t with_target_ = 0;
   uint64_t on_target_ = 0;
 };
 
-// For the cases `index(0)` to `index(count - 1)`.
-template <typename Index>
+struct Member {
+  size_t index;  // The case.
+  size_t group;
+  int64_t target;
+};
+
+// Sums up `groups` groups, whose cases are `member(0)` to `member(count - 1)`.
+template <typename MemberAt>
 std::vector<Turnaround> Summarize(const Scenario& scenario,
-                                  const Schedule& schedule, size_t count,
-                                  Index index) {
+                                  const Schedule& schedule, size_t groups,
+                                  size_t count, MemberAt member) {
   const int64_t* finish = schedule.finish.data();
   const int64_t* arrival = scenario.log().arrival.data();
-  const int64_t* read = scenario.log().read.data();
-  const uint8_t* truth = scenario.log().truth.data();
-  std::vector<ClassTally> tallies(scenario.classes.begin(),
-                                  scenario.classes.end());
+  const std::span<const int64_t> read = ReadsOf(scenario, schedule);
+  std::vector<GroupTally> tallies(groups);
   for (size_t k = 0; k < count; ++k) {
-    const size_t i = index(k);
-    tallies[truth[i]].Count(finish[i] - arrival[i], read[i]);
+    const auto [i, group, target] = member(k);
+    tallies[group].Count(finish[i] - arrival[i], read[i], target);
   }
-  for (ClassTally& tally : tallies) tally.EndFirstPass();
+  for (GroupTally& tally : tallies) tally.EndFirstPass();
   for (size_t k = 0; k < count; ++k) {
-    const size_t i = index(k);
-    tallies[truth[i]].Keep(finish[i] - arrival[i]);
+    const auto [i, group, target] = member(k);
+    tallies[group].Keep(finish[i] - arrival[i]);
   }
-  std::vector<Turnaround> classes;
-  classes.reserve(tallies.size());
-  for (ClassTally& tally : tallies) classes.push_back(tally.Finish());
-  return classes;
+  std::vector<Turnaround> out;
+  out.reserve(groups);
+  for (GroupTally& tally : tallies) out.push_back(tally.Finish());
+  return out;
+}
+
+// The cases that pass `test`, as one group.
+template <typename Test>
+Turnaround OfCases(const Scenario& scenario, const Schedule& schedule,
+                   int64_t target, Test test) {
+  std::vector<uint32_t> cases;
+  for (size_t i = 0, size = scenario.size(); i < size; ++i) {
+    if (test(i)) cases.push_back(i);
+  }
+  return Summarize(scenario, schedule, 1, cases.size(), [&](size_t k) {
+    return Member{cases[k], 0, target};
+  })[0];
 }
 
 }  // namespace
 
 std::vector<Turnaround> ByClass(const Scenario& scenario,
                                 const Schedule& schedule) {
-  return Summarize(scenario, schedule, scenario.size(),
-                   [](size_t k) { return k; });
+  const std::vector<int64_t> targets = TargetsOf(scenario.classes);
+  const uint8_t* truth = scenario.log().truth.data();
+  return Summarize(scenario, schedule, targets.size(), scenario.size(),
+                   [&](size_t i) {
+                     return Member{i, truth[i], targets[truth[i]]};
+                   });
+}
+
+std::vector<Turnaround> ByLevel(const Scenario& scenario,
+                                const Schedule& schedule) {
+  if (scenario.levels.empty()) return {};
+  const std::vector<int64_t> targets = TargetsOf(scenario.levels);
+  return Summarize(scenario, schedule, targets.size(), scenario.size(),
+                   [&](size_t i) {
+                     const uint32_t level = scenario.LevelOf(i);
+                     return Member{i, level, targets[level]};
+                   });
+}
+
+std::vector<Turnaround> BySection(const Scenario& scenario,
+                                  const Schedule& schedule) {
+  if (scenario.sections.empty()) return {};
+  const bool levels = !scenario.levels.empty();
+  const std::vector<int64_t> targets =
+      levels ? TargetsOf(scenario.levels) : TargetsOf(scenario.classes);
+  const uint8_t* truth = scenario.log().truth.data();
+  const size_t named = scenario.sections.size();
+  return Summarize(scenario, schedule, named + scenario.HasSectionless(),
+                   scenario.size(), [&](size_t i) {
+                     return Member{
+                         i, std::min<size_t>(scenario.SectionOf(i), named),
+                         targets[levels ? scenario.LevelOf(i) : truth[i]]};
+                   });
 }
 
 Turnaround OfMissedCases(const Scenario& scenario, const Schedule& schedule) {
-  const std::vector<uint8_t>& truth = scenario.log().truth;
-  std::vector<uint32_t> missed;
-  for (size_t i = 0; i < truth.size(); ++i) {
-    if (truth[i] == 0 && !scenario.Flagged(i)) missed.push_back(i);
+  const uint8_t* truth = scenario.log().truth.data();
+  return OfCases(
+      scenario, schedule, TargetsOf(scenario.classes)[0],
+      [&](size_t i) { return truth[i] == 0 && !scenario.Flagged(i); });
+}
+
+Turnaround OfFlaggedCases(const Scenario& scenario, const Schedule& schedule) {
+  return OfCases(scenario, schedule, kNoTime,
+                 [&](size_t i) { return scenario.Flagged(i); });
+}
+
+double WeightedTurnaround(const Scenario& scenario, const Schedule& schedule) {
+  const Log& log = scenario.log();
+  const size_t classes = scenario.classes.size();
+  const bool levels = !scenario.levels.empty();
+  // Whole microseconds are summed for each weight, so that two schedules that
+  // cost the same give the very same number.
+  std::vector<__int128> totals(classes * (levels ? scenario.levels.size() : 1));
+  for (size_t i = 0, size = log.size(); i < size; ++i) {
+    totals[(levels ? scenario.LevelOf(i) * classes : 0) + log.truth[i]] +=
+        schedule.finish[i] - log.arrival[i];
   }
-  return Summarize(scenario, schedule, missed.size(),
-                   [&](size_t k) { return missed[k]; })[0];
+  double sum = 0;
+  for (size_t k = 0; k < totals.size(); ++k) {
+    sum += std::max(scenario.config.classes[k % classes].weight,
+                    levels ? scenario.levels[k / classes].weight() : 0) *
+           ToMinutes(totals[k]);
+  }
+  return sum;
 }
 
 std::vector<ProcedureTurnaround> ByProcedure(const Scenario& scenario,

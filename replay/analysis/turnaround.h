@@ -37,8 +37,23 @@ struct Turnaround {
 std::vector<Turnaround> ByClass(const Scenario& scenario,
                                 const Schedule& schedule);
 
+// Empty where the scenario has no levels.
+std::vector<Turnaround> ByLevel(const Scenario& scenario,
+                                const Schedule& schedule);
+
+// Empty where it has no sections. Cases with no section come last, if there are
+// any. A case is held to its level's target, or with no levels to its class's.
+std::vector<Turnaround> BySection(const Scenario& scenario,
+                                  const Schedule& schedule);
+
 // For the urgent cases that the classifier did not flag, or never scored.
 Turnaround OfMissedCases(const Scenario& scenario, const Schedule& schedule);
+
+// For all the cases that it flagged, rightly or not.
+Turnaround OfFlaggedCases(const Scenario& scenario, const Schedule& schedule);
+
+// The sum of every case's turnaround in minutes, times its true weight.
+double WeightedTurnaround(const Scenario& scenario, const Schedule& schedule);
 
 struct ProcedureTurnaround {
   std::string name;

@@ -5,6 +5,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
 #include "base/text.h"
 #include "replay/analysis/words.h"
 
@@ -33,9 +34,10 @@ std::optional<std::string> ReadersWarning(const Scenario& scenario) {
     return absl::StrCat(
         "the log names ", Counted(named, "reader"), ", but --readers is ",
         readers, ", on duty day and night. Set --readers",
-        scenario.log().read_start.empty()
+        scenario.log().read_end.empty()
             ? " or --roster."
-            : ", or --roster=log for the shifts that the log implies.");
+            : ", or --roster=log for the shifts that the log implies, or "
+              "--roster=turns to keep each reader's recorded turns.");
   }
   const size_t open = MostOpen(scenario.log());
   if (open <= readers) return std::nullopt;
@@ -43,41 +45,130 @@ std::optional<std::string> ReadersWarning(const Scenario& scenario) {
                       " reads open at once, but --readers is ", readers, ".");
 }
 
-// One warning for all policies, which names the worst instance.
-std::optional<std::string> WorstCaseWarning(const Comparison& comparison) {
-  const PolicyResult& baseline = comparison.policies[0];
+// The policy under which class `c` has its longest turnaround.
+const PolicyResult& WorstFor(const Comparison& comparison, size_t c) {
+  const PolicyResult* worst = &comparison.Baseline();
+  for (const PolicyResult& result : comparison.policies) {
+    if (!result.strategy.recorded &&
+        result.classes[c].max > worst->classes[c].max)
+      worst = &result;
+  }
+  return *worst;
+}
+
+// One warning for all policies. It speaks of urgent cases first, and then of
+// the other class that fares worst.
+std::optional<std::string> WorstCaseWarning(const Comparison& comparison,
+                                            bool limit_cancels_triage) {
+  const PolicyResult& baseline = comparison.Baseline();
   std::vector<std::string> names;
-  std::string instance;
+  std::optional<size_t> other;
   double highest = 0;
   for (const PolicyResult& result : comparison.policies) {
     for (size_t c = 0; c < result.classes.size(); ++c) {
       const double worst = result.classes[c].max;
       const double before = baseline.classes[c].max;
       if (result.strategy.recorded || worst <= 2 * before) continue;
-      if (names.empty() || names.back() != result.strategy.name) {
+      if (names.empty() || names.back() != result.strategy.name)
         names.push_back(result.strategy.name);
-      }
-      if (worst / before <= highest) continue;
+      if (c == 0 || worst / before <= highest) continue;
       highest = worst / before;
-      instance =
-          absl::StrCat("the worst ", ClassLabel(comparison.classes[c].name()),
-                       " case takes ", Figure(worst), " minutes under ",
-                       result.strategy.name, ", against ", Figure(before));
+      other = c;
     }
   }
   if (names.empty()) return std::nullopt;
+  const auto instance = [&](size_t c) {
+    const PolicyResult& worst = WorstFor(comparison, c);
+    const std::string start = "the worst " +
+                              ClassLabel(comparison.classes[c].name()) +
+                              " case takes ";
+    if (&worst == &baseline) return start + "no longer";
+    return absl::StrCat(start, Figure(worst.classes[c].max), " minutes under ",
+                        worst.strategy.name, ", against ",
+                        Figure(baseline.classes[c].max));
+  };
+  std::vector<std::string> instances;
+  if (baseline.classes[0].cases > 0) instances.push_back(instance(0));
+  if (other) instances.push_back(instance(*other));
+  const char* remedy = limit_cancels_triage ? ""
+                       : comparison.config.max_wait < kMaxTime
+                           ? " A lower --max_wait limits this."
+                           : " --max_wait limits this.";
   return absl::StrCat("under ", Listed(names),
                       ", a worst turnaround is more than twice ",
-                      baseline.strategy.name, "'s: ", instance, ". ",
-                      comparison.config.max_wait < kMaxTime ? "A lower " : "",
-                      "--max_wait limits this.");
+                      baseline.strategy.name,
+                      "'s: ", absl::StrJoin(instances, "; "), ".", remedy);
+}
+
+// Whether a waiting limit has at least doubled a group's wait, and by enough to
+// add a tenth to its turnaround.
+bool HeldBack(const Turnaround& with, const Turnaround& without) {
+  return with.mean_wait >= 2 * without.mean_wait &&
+         with.mean > 1.1 * without.mean;
+}
+
+// Overdue cases go first, oldest first. On a backlog most cases are overdue, so
+// the list is then read in order of arrival, whatever the policy.
+std::optional<std::string> CancelledTriageWarning(
+    const Comparison& comparison) {
+  // The policy of the finding is the one to speak of, if it suffers.
+  std::vector<const PolicyResult*> results = {
+      &comparison.policies[comparison.Contender()]};
+  for (const PolicyResult& result : comparison.policies)
+    results.push_back(&result);
+  for (const PolicyResult* result : results) {
+    const std::optional<LimitEffect>& limit = result->limit;
+    if (!limit) continue;
+    std::vector<std::string> losses;
+    const auto add = [&](const std::string& name, const Turnaround& with,
+                         const Turnaround& without) {
+      if (!HeldBack(with, without)) return;
+      losses.push_back(absl::StrCat(name, " cases take ", Figure(with.mean),
+                                    " minutes on average, in place of ",
+                                    Figure(without.mean)));
+    };
+    if (result->strategy.policy != Policy::kFifo)
+      add("flagged", limit->flagged_with, limit->flagged_without);
+    if (comparison.levels.size() > 1)
+      add(Quoted(comparison.levels[0].name()), result->levels[0],
+          limit->without.levels[0]);
+    // Scores may rank cases well and yet never reach the flag threshold.
+    if (losses.empty() && result->strategy.policy != Policy::kFifo) {
+      add(ClassLabel(comparison.classes[0].name()), result->classes[0],
+          limit->without.classes[0]);
+    }
+    if (losses.empty()) continue;
+    return absl::StrCat(
+        "--max_wait is cancelling triage: so many cases pass the limit of ",
+        Figure(comparison.config.max_wait.minutes()),
+        " minutes, and go first, that under ", result->strategy.name, " ",
+        Listed(losses),
+        " with no limit. Raise the limit, or drop it and give order levels "
+        "with targets (--levels): a late case then gains ground without "
+        "turning triage off.");
+  }
+  return std::nullopt;
 }
 
 }  // namespace
 
 std::optional<std::string> OverloadWarning(const Scenario& scenario) {
+  // Recorded turns are as many as the cases, so they always get through them.
+  if (scenario.staffing->turns()) return std::nullopt;
   const double load = scenario.Load().value_or(0);
-  if (load < 1) return std::nullopt;
+  if (load < 1) {
+    const auto busiest = scenario.BusiestSections();
+    if (!busiest || busiest->load < 1) return std::nullopt;
+    std::vector<std::string> names;
+    for (const std::string& name : busiest->names)
+      names.push_back(Quoted(name));
+    return absl::StrFormat(
+        "part of the log is overloaded: the load on those who read %s is %.2f, "
+        "so that backlog keeps growing and waits depend on the log's length. "
+        "Give %s more readers in the roster.",
+        Listed(names), busiest->load,
+        names.size() == 1 ? "that section" : "those sections");
+  }
   const uint32_t readers = scenario.staffing->readers();
   const std::string remedy =
       scenario.staffing->rostered()
@@ -116,7 +207,9 @@ std::vector<std::string> WarningsOf(const Scenario& scenario,
     add(OverloadWarning(scenario));
     add(ReadersWarning(scenario));
   }
-  add(WorstCaseWarning(comparison));
+  const auto cancelled = CancelledTriageWarning(comparison);
+  add(cancelled);
+  add(WorstCaseWarning(comparison, cancelled.has_value()));
   return warnings;
 }
 

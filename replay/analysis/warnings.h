@@ -11,7 +11,8 @@
 
 namespace alphapoint {
 
-// Where the load is 1 or more: the load, and the readers that it would take.
+// Where the load is 1 or more, on all readers or on those of some sections: the
+// load, and what it would take to carry it.
 std::optional<std::string> OverloadWarning(const Scenario& scenario);
 
 // The readers that the log names.

@@ -24,6 +24,10 @@ std::string ClassLabel(const std::string& name) {
   return IsDigit(name[0]) ? absl::StrCat("class ", name) : name;
 }
 
+std::string NameOrNone(const std::string& name) {
+  return name.empty() ? "(none)" : name;
+}
+
 std::string Listed(const std::vector<std::string>& items) {
   std::string text;
   for (size_t i = 0; i < items.size(); ++i) {

@@ -20,6 +20,9 @@ std::string Change(double ratio);
 // "urgent", but "class 5": "5 cases" would read as a count.
 std::string ClassLabel(const std::string& name);
 
+// The name of a section or a procedure, or "(none)" for the empty one.
+std::string NameOrNone(const std::string& name);
+
 // "a", "a and b" or "a, b and c".
 std::string Listed(const std::vector<std::string>& items);
 

@@ -13,6 +13,7 @@
 #include "base/suggest.h"
 #include "base/text.h"
 #include "host/settings.h"
+#include "model/model.h"
 #include "replay/cli/flags.h"
 #include "replay/output/layout.h"
 #include "replay/settings/set_field.h"
@@ -90,7 +91,7 @@ absl::Status MakeSettings(Call& call) {
   Settings& settings = call.settings;
   if (call.Has("config")) {
     AP_ASSIGN_OR_RETURN(settings, ReadSettings(FLAGS_config));
-    if (const auto config = MakeConfig(settings); !config.ok()) {
+    if (const auto config = Model::From(settings); !config.ok()) {
       return absl::FailedPreconditionError(
           absl::StrCat(FLAGS_config, ": ", config.status().message()));
     }
@@ -104,7 +105,7 @@ absl::Status MakeSettings(Call& call) {
     settings.mutable_join()->Assign(call.joins.begin(), call.joins.end());
   Settings model = settings;
   model.clear_policy();
-  return MakeConfig(model).status();
+  return Model::From(model).status();
 }
 
 bool SameFile(const std::string& a, const std::string& b) {
@@ -187,8 +188,13 @@ std::string Help(const Command& command) {
   constexpr int kIndent = 25;
   std::string text = absl::StrCat(
       "Usage: alphapoint ", command.name, " ", command.usage, "\n\n",
-      Paragraph(command.summary), "\nExample:\n  alphapoint ", command.name,
-      " ", command.example, "\n\nFlags:\n");
+      Paragraph(command.summary +
+                (command.usage.find("LOG") == std::string::npos
+                     ? ""
+                     : " A LOG is a CSV file, an .xlsx workbook, an .hl7 file "
+                       "or a trace. Several are read as one log.")),
+      "\nExample:\n  alphapoint ", command.name, " ", command.example,
+      "\n\nFlags:\n");
   for (const std::string& name : command.flags) {
     const auto info = gflags::GetCommandLineFlagInfoOrDie(name.c_str());
     const std::string& usual = info.default_value;

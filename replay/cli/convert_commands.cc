@@ -57,7 +57,7 @@ absl::Status Export(const Call& call) {
 Command ImportCommand() {
   return {"import",
           "LOG... --output=FILE [FLAGS]",
-          "Turns a CSV log into a trace.",
+          "Turns a log into a trace, which is smaller and faster to read.",
           "examples/department.csv --output=department.trace",
           Command::Operand::kRequired,
           {"output"},

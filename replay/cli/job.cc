@@ -1,16 +1,19 @@
 #include "replay/cli/job.h"
 
+#include <algorithm>
 #include <cstdio>
 #include <utility>
 
 #include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
 #include "base/status.h"
+#include "replay/analysis/idle_settings.h"
 #include "replay/cli/flags.h"
 #include "replay/cli/meter.h"
 #include "replay/report/report.h"
-#include "replay/sim/scenario.h"
 #include "trace/checks/quality.h"
 #include "trace/format/trace_writer.h"
+#include "trace/import/options_of.h"
 #include "trace/import/read_log.h"
 #include "trace/table/csv_writer.h"
 
@@ -30,23 +33,29 @@ absl::StatusOr<Job> Job::Start(const Call& call) {
 }
 
 absl::StatusOr<LoadedLog> Job::Read(const std::vector<std::string>& paths,
-                                    bool scores_only) {
-  if (paths.size() > 1) return UsageError("give one log");
+                                    bool scores_only, bool advise) {
   absl::StatusOr<LoadedLog> loaded = [&] {
     Meter meter("Reading");
     ImportOptions options = ImportOptionsOf(call_.settings);
     options.recover = FLAGS_recover;
     options.scores_only = scores_only;
+    options.advise = advise;
     options.progress = [&](uint64_t done, uint64_t total) {
       meter.progress()->done = done;
       meter.progress()->total = total;
     };
-    return ReadLog(paths[0], options);
+    return ReadLog(paths, options);
   }();
   AP_RETURN_IF_ERROR(loaded.status());
-  for (const std::string& note : loaded->notes) Note(note);
+  // A note of several lines is a table, which the caller who asked for advice
+  // prints as part of its answer.
+  std::erase_if(loaded->notes, [&](const std::string& note) {
+    if (advise && absl::StrContains(note, '\n')) return false;
+    Note(note);
+    return true;
+  });
   Warn(loaded->warnings);
-  Warn(FindProblems(loaded->log));
+  if (loaded->log.size() > 0) Warn(FindProblems(loaded->log));
   return loaded;
 }
 
@@ -55,6 +64,24 @@ absl::Status Job::WriteLog(const Log& log) {
   return absl::EndsWithIgnoreCase(FLAGS_output, ".csv")
              ? WriteCsvLog(log, output->AsSink())
              : WriteTrace(log, output->AsSink());
+}
+
+void Job::NoteIdleFlags(const Scenario& scenario,
+                        const std::vector<Strategy>& strategies) {
+  const auto check = [&](const std::string& name, const std::string& label) {
+    if (const auto why = WhyIdle(name, scenario, strategies)) {
+      Note(absl::StrCat(label, " has no effect: ", *why, "."));
+    }
+  };
+  for (const auto& flag : call_.flags) check(flag.first, "--" + flag.first);
+  // A configuration file may serve several commands and logs, so most of it is
+  // not remarked on. But a calibration that goes unused is the wrong model.
+  if (call_.settings.calibration_size() > 0)
+    check("calibration", "the configuration's calibration");
+  if (call_.Has("levels") && !call_.logs.empty() &&
+      std::ranges::any_of(scenario.levels, &Settings::Level::has_share)) {
+    Note("a level's share has no effect: it is only for made-up logs.");
+  }
 }
 
 void Job::Note(const std::string& text) {

@@ -23,12 +23,19 @@ class Job {
   static absl::StatusOr<Job> Start(const Call& call);
 
   // Reads the files as one log, and reports what was assumed and what is
-  // suspect.
+  // suspect. With `scores_only` they may lack times, and with `advise` every
+  // flag that may suit them is proposed. The notes left in the result are not
+  // yet printed.
   absl::StatusOr<LoadedLog> Read(const std::vector<std::string>& paths,
-                                 bool scores_only = false);
+                                 bool scores_only = false, bool advise = false);
 
   // To --output: as CSV where its name ends in .csv, else as a trace.
   absl::Status WriteLog(const Log& log);
+
+  // Notes each setting that was given but can change no figure of `scenario`
+  // under `strategies`.
+  void NoteIdleFlags(const Scenario& scenario,
+                     const std::vector<Strategy>& strategies);
 
   void Note(const std::string& text);
   void Warn(const std::vector<std::string>& texts);

@@ -12,6 +12,7 @@
 #include "base/output_file.h"
 #include "base/status.h"
 #include "base/text.h"
+#include "pacs/c_api.h"
 #include "replay/cli/commands.h"
 
 namespace alphapoint {
@@ -29,7 +30,9 @@ std::string Overview() {
   for (const Command& command : Commands()) {
     absl::StrAppendFormat(&text, "  %-10s%s\n", command.name, command.summary);
   }
-  return text + "\n`alphapoint COMMAND --help` gives its flags and an example.";
+  return text +
+         "\n`alphapoint COMMAND --help` gives its flags and an "
+         "example.\n`alphapoint --version` gives the release.";
 }
 
 bool AsksForHelp(const std::string& word) {
@@ -39,6 +42,10 @@ bool AsksForHelp(const std::string& word) {
 absl::Status Run(std::vector<std::string> words) {
   if (words.empty()) {
     return UsageError("no command.\n\n" + Overview());
+  }
+  if (words[0] == "--version" || words[0] == "-version" ||
+      words[0] == "version") {
+    return WriteFile("-", "alphapoint " ALPHAPOINT_VERSION "\n");
   }
   if (words[0] == "help" || AsksForHelp(words[0])) {
     if (words.size() == 1) return WriteFile("-", Overview() + "\n");
@@ -67,6 +74,7 @@ absl::Status Run(std::vector<std::string> words) {
 }  // namespace alphapoint
 
 int main(int argc, char** argv) {
+  alphapoint::RemoveTemporariesOnSignals();
   absl::Status status;
   try {
     status = alphapoint::Run({argv + 1, argv + argc});

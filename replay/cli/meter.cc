@@ -5,12 +5,19 @@
 #include <algorithm>
 #include <chrono>
 #include <cstdio>
+#include <system_error>
 #include <utility>
 
 namespace alphapoint {
 
 Meter::Meter(std::string activity) : activity_(std::move(activity)) {
-  if (isatty(STDERR_FILENO)) thread_ = std::thread([this] { Show(); });
+  if (!isatty(STDERR_FILENO)) return;
+  try {
+    thread_ = std::thread([this] { Show(); });
+  } catch (const std::system_error&) {
+    // Where there is no room for a thread, the work goes on with no meter.
+    return;
+  }
 }
 
 Meter::~Meter() {

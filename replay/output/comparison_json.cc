@@ -2,6 +2,7 @@
 
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "replay/analysis/conclusion.h"
@@ -32,12 +33,44 @@ Json Group(const std::string& name, const Turnaround& group, bool views) {
   return out;
 }
 
-Json Groups(const Comparison& comparison, const std::vector<Turnaround>& groups,
-            bool views) {
+const std::string& NameOf(const std::string& name) { return name; }
+
+template <typename Entry>
+const std::string& NameOf(const Entry& entry) {
+  return entry.name();
+}
+
+// `names` are classes, levels or sections.
+template <typename Names>
+Json Groups(const Names& names, const std::vector<Turnaround>& groups,
+            bool views = false) {
+  Json out = Json::array();
+  for (size_t k = 0; k < groups.size(); ++k)
+    out.push_back(Group(NameOf(names[k]), groups[k], views));
+  return out;
+}
+
+void AddGroups(const Comparison& comparison, const Outcome& outcome, bool views,
+               Json& out) {
+  out["classes"] = Groups(comparison.classes, outcome.classes, views);
+  out["missed_urgent"] = Group("missed_urgent", outcome.missed, views);
+  out["levels"] = Groups(comparison.levels, outcome.levels, views);
+  out["sections"] = Groups(comparison.sections, outcome.sections);
+}
+
+Json Variant(const Comparison& comparison, const Outcome& outcome) {
   Json out;
-  for (size_t c = 0; c < groups.size(); ++c) {
-    out.push_back(Group(comparison.classes[c].name(), groups[c], views));
-  }
+  out["weighted_turnaround"] = outcome.weighted_turnaround;
+  AddGroups(comparison, outcome, false, out);
+  return out;
+}
+
+Json Versus(std::optional<double> ratio,
+            const std::optional<Interval>& interval) {
+  Json out;
+  out["ratio"] = OrNull(ratio);
+  out["low"] = interval ? Json(interval->low) : Json();
+  out["high"] = interval ? Json(interval->high) : Json();
   return out;
 }
 
@@ -87,19 +120,27 @@ Json Describe(const Comparison& comparison, const PolicyResult& result,
   out["weighted_completion"] = result.weighted_completion;
   out["set_asides"] = result.set_asides;
   out["set_asides_per_reader_hour"] = OrNull(result.set_asides_per_reader_hour);
-  Json& versus = out["versus_baseline"];
-  versus["ratio"] = OrNull(result.ratio);
-  versus["low"] = result.interval ? Json(result.interval->low) : Json();
-  versus["high"] = result.interval ? Json(result.interval->high) : Json();
-  out["classes"] = Groups(comparison, result.classes, views);
-  out["missed_urgent"] = Group("missed_urgent", result.missed, views);
-  out["procedures"] = Procedures(comparison, result);
-  if (const std::optional<Outcome>& without = result.without_max_wait) {
-    Json& other = out["without_max_wait"];
-    other["weighted_turnaround"] = without->weighted_turnaround;
-    other["classes"] = Groups(comparison, without->classes, false);
-    other["missed_urgent"] = Group("missed_urgent", without->missed, false);
+  if (comparison.baseline == 0) {
+    out["versus_baseline"] = Versus(result.ratio, result.interval);
+  } else {
+    // The first policy is `recorded`, and the readers are simulated. The ratio
+    // to it is mere arithmetic, so it gets no interval.
+    const double first = comparison.policies[0].weighted_turnaround;
+    out["versus_baseline"] =
+        Versus(first > 0 ? std::optional(result.weighted_turnaround / first)
+                         : std::nullopt,
+               std::nullopt);
+    out["versus_fifo"] = Versus(result.ratio, result.interval);
   }
+  out["no_interval"] = OrNull(result.no_interval);
+  AddGroups(comparison, result, views, out);
+  const auto [delayed, mean_extra, max_extra] = result.urgent_delayed;
+  out["urgent_delayed"]["cases"] = delayed;
+  out["urgent_delayed"]["mean_extra"] = delayed > 0 ? Json(mean_extra) : Json();
+  out["urgent_delayed"]["max_extra"] = delayed > 0 ? Json(max_extra) : Json();
+  out["procedures"] = Procedures(comparison, result);
+  if (result.limit)
+    out["without_max_wait"] = Variant(comparison, result.limit->without);
   if (views) AddViews(result.views, out);
   return out;
 }
@@ -131,6 +172,79 @@ Json Assumptions(const Comparison& comparison) {
   out["rostered"] = comparison.rostered;
   out["seed"] = comparison.seed;
   out["estimated"] = comparison.estimated;
+  out["graded_scores"] = comparison.graded;
+  out["follow"] = comparison.follow;
+  Json& levels = out["levels"] = Json::array();
+  for (const Settings::Level& level : comparison.levels) {
+    Json& entry = levels.emplace_back();
+    entry["name"] = level.name();
+    entry["weight"] = level.weight();
+    entry["target_minutes"] =
+        level.has_target_minutes() ? Json(level.target_minutes()) : Json();
+  }
+  out["devices"] = comparison.devices;
+  out["protocol"] = OrNull(comparison.protocol);
+  return out;
+}
+
+Json HeadroomOf(const Comparison& comparison, const std::string& text) {
+  if (!comparison.headroom) return nullptr;
+  const Headroom& headroom = *comparison.headroom;
+  const HeadroomShares shares = SplitHeadroom(comparison);
+  Json out;
+  out["policy"] = comparison.policies[headroom.policy].strategy.name;
+  out["with_true_scores"] = headroom.with_true_scores;
+  out["with_prompt_scores"] = headroom.with_prompt_scores;
+  out["with_prompt_true_scores"] = headroom.with_prompt_true_scores;
+  out["faster_ai"] = shares.faster_ai;
+  out["better_ai"] = shares.better_ai;
+  out["better_policy"] = shares.better_policy;
+  out["better_policy_is"] = comparison.lower_bound ? "at most" : "at least";
+  out["text"] = text;
+  return out;
+}
+
+void AddWaits(const WaitTotal& recorded, const WaitTotal& replayed, Json& out) {
+  const uint64_t cases = recorded.cases;
+  out["cases"] = cases;
+  out["recorded_mean_wait"] =
+      cases > 0 ? Json(recorded.minutes / cases) : Json();
+  out["mean_wait"] = cases > 0 ? Json(replayed.minutes / cases) : Json();
+}
+
+Json FidelityOf(const Comparison& comparison, const std::string& text) {
+  if (!comparison.fidelity) return nullptr;
+  const PolicyResult& closest =
+      comparison.policies[comparison.fidelity->policy];
+  const HourlyWaits& recorded = comparison.fidelity->recorded_hourly;
+  Json out;
+  out["policy"] = closest.strategy.name;
+  out["mean_gap"] = OrNull(closest.gap_to_recorded);
+  out["recorded"] = Groups(comparison.classes, comparison.fidelity->recorded);
+  out["text"] = text;
+  for (size_t hour = 0; hour < kHours; ++hour) {
+    Json& entry = out["by_hour"].emplace_back();
+    entry["hour"] = hour;
+    AddWaits(WaitsBetween(recorded, hour, hour + 1),
+             WaitsBetween(closest.hourly_waits, hour, hour + 1), entry);
+    for (size_t c = 0; c < comparison.classes.size(); ++c) {
+      Json& part = entry["classes"].emplace_back();
+      part["name"] = comparison.classes[c].name();
+      AddWaits(recorded[hour][c], closest.hourly_waits[hour][c], part);
+    }
+  }
+  return out;
+}
+
+Json LeftOutOf(const Comparison& comparison, const std::string& text) {
+  if (!comparison.left_out) return nullptr;
+  const LeftOut& left_out = *comparison.left_out;
+  Json out;
+  out["devices"] = left_out.devices;
+  out["policy"] = comparison.policies[left_out.policy].strategy.name;
+  out["with_them"] = Variant(comparison, left_out.with_them);
+  out.update(Versus(left_out.ratio, left_out.interval));
+  out["text"] = text;
   return out;
 }
 
@@ -138,9 +252,6 @@ Json Assumptions(const Comparison& comparison) {
 
 Json Describe(const Comparison& comparison, bool views) {
   const Conclusion conclusion = Conclude(comparison);
-  const auto name = [&](size_t k) {
-    return comparison.policies[k].strategy.name;
-  };
   Json out;
   out["cases"] = comparison.cases;
   out["readers"] = comparison.readers;
@@ -150,29 +261,36 @@ Json Describe(const Comparison& comparison, bool views) {
   out["lower_bound"] = OrNull(comparison.lower_bound);
   out["finding"] = conclusion.finding;
   out["who_waits"] = OrNull(conclusion.who_waits);
-  out["contender"] = name(comparison.Contender());
+  out["contender"] = comparison.policies[comparison.Contender()].strategy.name;
   out["winner"] = OrNull(conclusion.winner);
   out["no_interval"] = OrNull(comparison.no_interval);
+  out["no_lower_bound"] = OrNull(comparison.no_lower_bound);
+  out["judged_against"] = comparison.Baseline().strategy.name;
+  out["meaning"] = conclusion.meaning;
+  out["readers_model"] = comparison.turns ? "turns" : "simulated";
+  out["readers_text"] = conclusion.readers;
+  Json& drawn = out["drawn"] = Json::array();
+  if (comparison.drawn_truths) drawn.push_back("truth");
+  if (comparison.drawn_predictions) drawn.push_back("prediction");
   for (const PolicyResult& result : comparison.policies) {
-    out["policies"].push_back(Describe(comparison, result, views));
+    Json policy = Describe(comparison, result, views);
+    if (result.added) {
+      out["added_fifo"] = std::move(policy);
+    } else {
+      out["policies"].push_back(std::move(policy));
+    }
   }
-  if (Json& headroom = out["headroom"]; comparison.headroom) {
-    headroom["policy"] = name(comparison.headroom->policy);
-    headroom["with_true_scores"] = comparison.headroom->with_true_scores;
-    headroom["text"] = conclusion.headroom;
-  }
-  if (Json& fidelity = out["fidelity"]; comparison.fidelity) {
-    const size_t closest = comparison.fidelity->policy;
-    fidelity["policy"] = name(closest);
-    fidelity["mean_gap"] = OrNull(comparison.policies[closest].gap_to_recorded);
-    fidelity["recorded"] =
-        Groups(comparison, comparison.fidelity->recorded, false);
-    fidelity["text"] = conclusion.fidelity;
-  }
+  out["headroom"] = HeadroomOf(comparison, conclusion.headroom);
+  out["fidelity"] = FidelityOf(comparison, conclusion.fidelity);
+  out["left_out"] = LeftOutOf(comparison, conclusion.left_out);
   out["assumptions"] = Assumptions(comparison);
   out["warnings"] = comparison.warnings;
   if (views) {
-    AddClassifier(*comparison.classifier, true, out["classifier"]);
+    std::vector<std::string> class_names;
+    class_names.reserve(comparison.classes.size());
+    for (const auto& each : comparison.classes)
+      class_names.push_back(each.name());
+    out["classifier"] = Describe(*comparison.ai, class_names, true);
     out["stretch"] =
         Json::array({comparison.stretch_from, comparison.stretch_to});
   }

@@ -18,6 +18,11 @@ namespace {
 
 using Cells = std::vector<std::string>;
 
+// In at most seven characters.
+std::string Count(uint64_t count) {
+  return count < 1'000'000 ? Grouped(count) : Cell(count);
+}
+
 std::string Introduction(const Comparison& comparison) {
   const Config& config = comparison.config;
   Cells weights;
@@ -27,9 +32,17 @@ std::string Introduction(const Comparison& comparison) {
   std::string text = absl::StrFormat(
       "%s, %s%s%s; α = %s, weights %s, β = %.3g. Times are minutes.",
       Counted(comparison.cases, "case"), Counted(comparison.readers, "reader"),
-      comparison.rostered ? " on a roster" : "",
-      comparison.load ? absl::StrFormat(", load %.2f", *comparison.load) : "",
+      comparison.turns      ? " on recorded turns"
+      : comparison.rostered ? " on a roster"
+                            : "",
+      comparison.load && !comparison.turns
+          ? absl::StrFormat(", load %.2f", *comparison.load)
+          : "",
       absl::StrJoin(config.alphas, ","), Listed(weights), Beta(config));
+  if (!comparison.devices.empty()) {
+    absl::StrAppend(&text, " The AI is ", Listed(comparison.devices), ", ",
+                    comparison.protocol, ".");
+  }
   Cells estimates;
   for (const auto& [name, value] :
        {std::pair("prevalence", config.classes[0].prevalence),
@@ -62,8 +75,7 @@ std::string Overview(const Comparison& comparison) {
         row.push_back(GroupCell(*group, figure));
       }
     }
-    row.push_back(result.set_asides < 1'000'000 ? Grouped(result.set_asides)
-                                                : Cell(result.set_asides));
+    row.push_back(Count(result.set_asides));
     std::ranges::copy(ChangeCells(comparison, result), std::back_inserter(row));
     table.Row(row);
   }
@@ -72,23 +84,60 @@ std::string Overview(const Comparison& comparison) {
 
 std::string WhoPays(const Comparison& comparison) {
   TextTable table;
-  table.Columns("", {"policy"})
-      .Columns(absl::StrCat("missed by the AI (",
-                            Grouped(comparison.policies[0].missed.cases), ")"),
+  const bool compared = comparison.policies.size() > 1;
+  table.Columns("", {"policy"});
+  if (compared) table.Columns("urgent, delayed", {"cases", "by", "worst"});
+  table
+      .Columns(absl::StrCat(UnflaggedLabel(comparison), " (",
+                            Count(comparison.policies[0].missed.cases), ")"),
                {"mean", "worst"})
       .Columns(ClassLabel(comparison.classes.back().name()), {"worst wait"})
-      .Columns("set-asides a", {"reader-hour"})
+      .Columns("asides a", {"reader-hr"})
       .Columns("weighted", {"turnaround"});
+  const auto add = [&](Cells row) {
+    if (!compared) row.erase(row.begin() + 1, row.begin() + 4);
+    table.Row(row);
+  };
   for (const PolicyResult& result : comparison.policies) {
-    table.Row({result.strategy.name,
-               GroupCell(result.missed, &Turnaround::mean),
-               GroupCell(result.missed, &Turnaround::max),
-               GroupCell(result.classes.back(), &Turnaround::worst_wait),
-               Cell(result.set_asides_per_reader_hour),
-               Figure(result.weighted_turnaround)});
+    const auto [delayed, mean_extra, max_extra] = result.urgent_delayed;
+    const bool judged =
+        &result != &comparison.Baseline() && comparison.Comparable(result);
+    add({result.strategy.name, judged ? Count(delayed) : "-",
+         judged && delayed > 0 ? Cell(mean_extra) : "-",
+         judged && delayed > 0 ? Cell(max_extra) : "-",
+         GroupCell(result.missed, &Turnaround::mean),
+         GroupCell(result.missed, &Turnaround::max),
+         GroupCell(result.classes.back(), &Turnaround::worst_wait),
+         Cell(result.set_asides_per_reader_hour),
+         Figure(result.weighted_turnaround)});
   }
-  if (comparison.lower_bound) {
-    table.Row({"lower bound", "", "", "", "", Figure(*comparison.lower_bound)});
+  if (comparison.lower_bound)
+    add({"lower bound", "", "", "", "", "", "", "",
+         Figure(*comparison.lower_bound)});
+  return table.Text();
+}
+
+// A row for each group and policy. The groups are classes, levels or sections.
+std::string GroupTable(const Comparison& comparison, const std::string& kind,
+                       const Cells& names,
+                       std::vector<Turnaround> Outcome::*groups) {
+  if (names.empty()) return "";
+  const bool targets = std::ranges::any_of(
+      comparison.policies[0].*groups,
+      [](const Turnaround& group) { return group.within_target.has_value(); });
+  TextTable table(2);
+  table.Columns("", {kind, "policy", "cases"})
+      .Columns("turnaround", {"mean", "p90", "worst"});
+  if (targets) table.Columns("within", {"target"});
+  for (size_t k = 0; k < names.size(); ++k) {
+    for (const PolicyResult& result : comparison.policies) {
+      const Turnaround& group = (result.*groups)[k];
+      table.Row({Printable(names[k], 30), result.strategy.name,
+                 Grouped(group.cases), GroupCell(group, &Turnaround::mean),
+                 GroupCell(group, &Turnaround::p90),
+                 GroupCell(group, &Turnaround::max),
+                 group.within_target ? Percent(*group.within_target) : "-"});
+    }
   }
   return table.Text();
 }
@@ -97,20 +146,53 @@ std::string EveryClass(const Comparison& comparison) {
   const bool targets = std::ranges::any_of(
       comparison.classes, &Settings::UrgencyClass::has_target_minutes);
   if (comparison.classes.size() == 2 && !targets) return "";
-  TextTable table(2);
-  table.Columns("", {"class", "policy", "cases"})
-      .Columns("turnaround", {"mean", "p90", "worst"});
-  if (targets) table.Columns("within", {"target"});
-  for (size_t c = 0; c < comparison.classes.size(); ++c) {
-    for (const PolicyResult& result : comparison.policies) {
-      const Turnaround& group = result.classes[c];
-      table.Row({ClassLabel(comparison.classes[c].name()), result.strategy.name,
-                 Grouped(group.cases), GroupCell(group, &Turnaround::mean),
-                 GroupCell(group, &Turnaround::p90),
-                 GroupCell(group, &Turnaround::max),
-                 group.within_target ? Percent(*group.within_target) : "-"});
-    }
+  Cells names;
+  for (const auto& each : comparison.classes)
+    names.push_back(ClassLabel(each.name()));
+  return GroupTable(comparison, "class", names, &Outcome::classes);
+}
+
+std::string EveryLevel(const Comparison& comparison) {
+  Cells names;
+  for (const Settings::Level& level : comparison.levels) {
+    names.push_back(
+        level.has_target_minutes()
+            ? absl::StrCat(level.name(), " (", level.target_minutes(), " min)")
+            : level.name());
   }
+  return GroupTable(comparison, "level (target)", names, &Outcome::levels);
+}
+
+std::string EverySection(const Comparison& comparison) {
+  Cells names;
+  for (const std::string& name : comparison.sections)
+    names.push_back(NameOrNone(name));
+  return GroupTable(comparison, "section", names, &Outcome::sections);
+}
+
+std::string WaitsByHour(const Comparison& comparison) {
+  constexpr size_t kBand = 3;
+  if (!comparison.fidelity) return "";
+  const PolicyResult& closest =
+      comparison.policies[comparison.fidelity->policy];
+  Cells bands;
+  Cells recorded = {"recorded"};
+  Cells replayed = {closest.strategy.name};
+  for (size_t hour = 0; hour < kHours; hour += kBand) {
+    const WaitTotal real =
+        WaitsBetween(comparison.fidelity->recorded_hourly, hour, hour + kBand);
+    if (real.cases == 0) continue;
+    bands.push_back(absl::StrFormat("%02d-%02d", hour, hour + kBand));
+    recorded.push_back(Cell(real.minutes / real.cases));
+    replayed.push_back(
+        Cell(WaitsBetween(closest.hourly_waits, hour, hour + kBand).minutes /
+             real.cases));
+  }
+  if (bands.size() < 2) return "";
+  TextTable table;
+  table.Columns("", {"mean wait"}).Columns("hour of arrival", bands);
+  table.Row(recorded);
+  table.Row(replayed);
   return table.Text();
 }
 
@@ -122,8 +204,8 @@ std::string WaitingLimit(const Comparison& comparison) {
       .Columns("worst", {"without", "with"})
       .Columns("weighted", {"change"});
   for (const PolicyResult& result : comparison.policies) {
-    const std::optional<Outcome>& without = result.without_max_wait;
-    if (!without) continue;
+    if (!result.limit) continue;
+    const Outcome* without = &result.limit->without;
     const auto row = [&](const std::string& name, const Turnaround& before,
                          const Turnaround& after) {
       Cells cells = {"", name};
@@ -141,7 +223,7 @@ std::string WaitingLimit(const Comparison& comparison) {
           Change(result.weighted_turnaround / without->weighted_turnaround));
     }
     table.Row(first);
-    table.Row(row("missed by the AI", without->missed, result.missed));
+    table.Row(row(UnflaggedLabel(comparison), without->missed, result.missed));
     table.Row(row(ClassLabel(comparison.classes.back().name()),
                   without->classes.back(), result.classes.back()));
   }
@@ -152,8 +234,8 @@ std::string WaitingLimit(const Comparison& comparison) {
 
 std::string Procedures(const Comparison& comparison) {
   constexpr size_t kShown = 10;
-  std::vector<const PolicyResult*> shown = {comparison.policies.data()};
-  if (const size_t k = comparison.Contender()) {
+  std::vector<const PolicyResult*> shown = {&comparison.Baseline()};
+  if (const size_t k = comparison.Contender(); k != comparison.baseline) {
     shown.push_back(&comparison.policies[k]);
   }
   const auto& procedures = shown[0]->procedures;
@@ -173,8 +255,7 @@ std::string Procedures(const Comparison& comparison) {
   for (size_t k = 0; k < std::min(procedures.size(), kShown); ++k) {
     uint64_t cases = 0;
     for (const auto& part : procedures[k].classes) cases += part.cases;
-    Cells row = {procedures[k].name.empty() ? "(none)" : procedures[k].name,
-                 Grouped(cases)};
+    Cells row = {NameOrNone(procedures[k].name), Grouped(cases)};
     for (size_t c : ends) {
       for (const PolicyResult* result : shown) {
         const auto& part = result->procedures[k].classes[c];
@@ -199,7 +280,8 @@ std::string GroupCell(const Turnaround& group, double Turnaround::*figure) {
 }
 
 Cells ChangeCells(const Comparison& comparison, const PolicyResult& result) {
-  if (&result == comparison.policies.data()) return {"baseline", ""};
+  if (&result == &comparison.Baseline()) return {"baseline", ""};
+  if (!comparison.Comparable(result)) return {"-", "-"};
   return {result.ratio ? ShortChange(*result.ratio) : "-",
           result.interval ? ShortChange(result.interval->low) + " to " +
                                 ShortChange(result.interval->high)
@@ -211,12 +293,18 @@ std::string Table(const Comparison& comparison) {
   Cells parts = {Introduction(comparison),
                  Overview(comparison),
                  Paragraph(conclusion.finding + " " + conclusion.who_waits),
+                 Paragraph(conclusion.left_out),
+                 Paragraph(conclusion.meaning),
+                 Paragraph(conclusion.readers),
                  WhoPays(comparison),
                  EveryClass(comparison),
+                 EveryLevel(comparison),
+                 EverySection(comparison),
                  WaitingLimit(comparison),
                  Procedures(comparison),
                  Paragraph(conclusion.headroom),
-                 Paragraph(conclusion.fidelity)};
+                 Paragraph(conclusion.fidelity),
+                 WaitsByHour(comparison)};
   std::erase(parts, "");
   return absl::StrJoin(parts, "\n");
 }

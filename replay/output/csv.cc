@@ -2,7 +2,10 @@
 
 #include <algorithm>
 #include <map>
+#include <string>
+#include <vector>
 
+#include "absl/strings/str_join.h"
 #include "replay/output/forms.h"
 #include "trace/table/csv_writer.h"
 
@@ -12,6 +15,13 @@ namespace {
 struct Grid {
   using Row = std::map<size_t, std::string>;
 
+  // What a list's key adds to its entries' columns. A class needs nothing, but
+  // a level may have the name of a class or a section.
+  static std::string ListKey(const std::string& key, const std::string& list) {
+    if (list != "levels" && list != "sections" && list != "devices") return key;
+    return (key.empty() ? "" : key + "_") + list.substr(0, list.size() - 1);
+  }
+
   // Nested keys are joined by "_", and a named entry of a list is keyed by its
   // name. Other lists are left out.
   void Flatten(const Json& value, const std::string& key, Row& row) {
@@ -19,7 +29,8 @@ struct Grid {
     if (value.is_object()) {
       for (const auto& [name, inner] : value.items()) {
         if (name == "name") continue;
-        Flatten(inner, inner.is_array() ? key : prefix + name, row);
+        Flatten(inner, inner.is_array() ? ListKey(key, name) : prefix + name,
+                row);
       }
     } else if (value.is_array()) {
       for (const Json& inner : value) {
@@ -49,7 +60,14 @@ struct Grid {
         Add(point, values);
       }
     } else if (answer.contains("policies")) {
-      for (const Json& policy : answer["policies"]) Add(policy, row);
+      for (Json policy : answer["policies"]) {
+        // A row may be read with nothing beside it, so it says what it rests
+        // on.
+        policy["readers_model"] = answer["readers_model"];
+        policy["drawn"] =
+            absl::StrJoin(answer["drawn"].get<std::vector<std::string>>(), " ");
+        Add(policy, row);
+      }
     } else {
       Flatten(answer, "", row);
       rows.push_back(std::move(row));

@@ -7,6 +7,7 @@
 
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "nlohmann/json.hpp"
 #include "replay/output/answer.h"
@@ -38,8 +39,9 @@ std::string Table(const Theory& theory);
 std::string Table(const Sweep& sweep);
 std::string Table(const Tuning& tuning);
 
-// Adds a classifier's figures to the object `out`.
-void AddClassifier(const ClassifierQuality& quality, bool views, Json& out);
+// The keys that describe a log's AI. `class_names` are the most urgent first.
+Json Describe(const AiQuality& ai, const std::vector<std::string>& class_names,
+              bool views);
 
 }  // namespace alphapoint
 

@@ -1,10 +1,14 @@
 // The description of a log, as JSON and for the terminal.
 
+#include <algorithm>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
+#include "absl/strings/str_split.h"
 #include "base/text.h"
 #include "replay/analysis/words.h"
 #include "replay/output/forms.h"
@@ -17,33 +21,166 @@ std::string Fixed(std::optional<double> value) {
   return value ? absl::StrFormat("%.4f", *value) : "-";
 }
 
-}  // namespace
-
-void AddClassifier(const ClassifierQuality& quality, bool views, Json& out) {
-  out["urgent"] = quality.urgent;
-  out["prevalence"] = static_cast<double>(quality.urgent) / quality.cases;
-  out["scored"] = quality.scored;
-  out["flagged"] = quality.flagged;
-  out["missed_urgent"] = quality.urgent - quality.flagged_urgent;
-  out["sensitivity"] = OrNull(quality.sensitivity);
-  out["specificity"] = OrNull(quality.specificity);
-  out["auc"] = OrNull(quality.auc);
-  out["log_loss"] = OrNull(quality.log_loss);
-  out["brier"] = OrNull(quality.brier);
-  if (!views) return;
-  Json& roc = out["roc"] = Json::array();
-  for (const auto& point : quality.roc) {
-    roc.push_back(
-        Json::array({point.false_positive_rate, point.true_positive_rate}));
-  }
-  Json& calibration = out["calibration"] = Json::array();
-  for (const auto& bin : quality.calibration) {
-    Json& entry = calibration.emplace_back();
-    entry["mean_score"] = bin.mean_score;
-    entry["urgent_share"] = bin.urgent_share;
-    entry["cases"] = bin.cases;
-  }
+std::string Share(std::optional<double> share) {
+  return share ? Percent(*share) : "-";
 }
+
+template <typename... Parts>
+std::string Line(const std::string& name, const Parts&... value) {
+  return Paragraph(absl::StrFormat("%-15s %s", name, absl::StrCat(value...)),
+                   16);
+}
+
+Json Listing(const std::vector<Inspection::Part>& parts,
+             bool with_urgent_share) {
+  Json out = Json::array();
+  for (const Inspection::Part& part : parts) {
+    Json& entry = out.emplace_back();
+    entry["name"] = part.name;
+    entry["cases"] = part.cases;
+    entry["mean_read_minutes"] = OrNull(part.mean_read);
+    entry["recorded_mean_turnaround"] = OrNull(part.mean_turnaround);
+    if (with_urgent_share) entry["prevalence"] = OrNull(part.urgent_share);
+  }
+  return out;
+}
+
+std::string TimeLines(const Inspection& log) {
+  std::string text;
+  if (log.first_arrival)
+    text += Line("arrivals", *log.first_arrival, " to ", *log.last_arrival);
+  if (log.span)
+    text += Line("span", Figure(*log.span), " minutes (",
+                 Figure(*log.span / 1440), " days)");
+  if (log.mean_read) {
+    text += Line(
+        "mean read", Figure(*log.mean_read), " minutes",
+        log.with_read < log.cases
+            ? ", of the " + Counted(log.with_read, "case") + " with a read time"
+            : "");
+  } else if (log.span) {
+    text += Line(
+        "mean read", "not in the log; a replay takes --read_minutes",
+        log.turns ? ", or else the usual gap between a reader's reports" : "");
+  }
+  if (log.load) {
+    text += Line("load", absl::StrFormat("%.2f", *log.load), " with ",
+                 Counted(log.readers, "reader"),
+                 log.turns ? ", while they were at the list" : "");
+  }
+  return text;
+}
+
+std::string ClassLines(const Inspection& log) {
+  if (log.with_truth == 0) {
+    return Line("truth",
+                "not in the log; a replay draws it at random, given "
+                "--prevalence, --sensitivity and --specificity");
+  }
+  std::string text;
+  for (const Inspection::Part& each : log.classes) {
+    text += Line(ClassLabel(each.name), Counted(each.cases, "case"),
+                 ", prevalence ",
+                 Percent(static_cast<double>(each.cases) / log.with_truth),
+                 each.mean_read ? ", mean read " + Figure(*each.mean_read) : "",
+                 each.mean_turnaround
+                     ? ", mean turnaround " + Figure(*each.mean_turnaround)
+                     : "");
+  }
+  if (log.with_truth < log.cases)
+    text += Line("no truth", Counted(log.cases - log.with_truth, "case"));
+  return text;
+}
+
+std::string ReaderLines(const Inspection& log) {
+  std::string text;
+  if (log.named_readers > 0)
+    text += Line("named readers", Grouped(log.named_readers));
+  text += Line("recorded times", log.with_end == 0 ? "no" : "yes",
+               log.with_end > 0 && log.with_end < log.cases
+                   ? ", for " + Counted(log.with_end, "case")
+                   : "");
+  if (log.turns) text += Line("a replay", "keeps each reader's recorded turns");
+  return text;
+}
+
+std::string AiLines(const Inspection& log) {
+  const auto& [quality, late, devices] = log.ai;
+  if (quality.scored == 0) {
+    return Line("AI",
+                "not in the log; a replay draws its flags at random, given "
+                "--sensitivity and --specificity");
+  }
+  std::string text = Line("scored", Grouped(quality.scored));
+  if (late.cases > 0)
+    text += Line("scored late", Grouped(late.cases), ", by ",
+                 Figure(late.total_minutes / late.cases),
+                 " minutes after arrival on average");
+  text += Line("flagged", Grouped(quality.flagged),
+               !devices.empty() ? ", by any device"
+               : quality.brier
+                   ? absl::StrCat(", from a score of ", log.flag_threshold)
+                   : "");
+  if (log.with_truth == 0) return text;
+  text += Line(
+      "missed urgent", Grouped(quality.urgent - quality.flagged_urgent),
+      quality.brier ? " with no flag, though a score may still rank them high"
+                    : "");
+  text += Line("sensitivity", Fixed(quality.sensitivity));
+  text += Line("specificity", Fixed(quality.specificity));
+  if (devices.empty()) text += Line("AUC", Fixed(quality.auc));
+  if (quality.log_loss) text += Line("log-loss", Fixed(quality.log_loss));
+  if (quality.brier) text += Line("Brier score", Fixed(quality.brier));
+  return text;
+}
+
+std::string DeviceTable(const Inspection& log) {
+  if (log.ai.devices.empty()) return "";
+  TextTable table(2);
+  table
+      .Columns("", {"device", "finds", "ran on", "flagged", "sensitivity",
+                    "specificity", "AUC"})
+      .Columns("late results", {"cases", "minutes"});
+  for (const DeviceQuality& device : log.ai.devices) {
+    const ClassifierQuality& quality = device.quality;
+    table.Row({device.name, ClassLabel(log.classes[device.aim].name),
+               Grouped(quality.scored), Grouped(quality.flagged),
+               Fixed(quality.sensitivity), Fixed(quality.specificity),
+               Fixed(quality.auc), Grouped(device.late.cases),
+               device.late.cases > 0
+                   ? Cell(device.late.total_minutes / device.late.cases)
+                   : "-"});
+  }
+  if (log.with_truth == 0) return table.Text();
+  return table.Text() +
+         Paragraph(
+             "A device's rates are over the cases that it ran on. The log does "
+             "not say why a case was urgent, so its sensitivity also counts "
+             "findings that it does not look for.");
+}
+
+std::string PartTable(const std::string& kind, const Inspection::Parts& parts,
+                      const Inspection& log) {
+  constexpr size_t kShown = 20;
+  if (parts.listed.empty()) return "";
+  TextTable table;
+  table.Columns("", {kind, "cases"})
+      .Columns(ClassLabel(log.classes[0].name), {"share"})
+      .Columns("mean", {"read"});
+  if (log.with_end > 0) table.Columns("recorded mean", {"turnaround"});
+  for (size_t k = 0; k < std::min(parts.listed.size(), kShown); ++k) {
+    const Inspection::Part& part = parts.listed[k];
+    table.Row({NameOrNone(part.name), Grouped(part.cases),
+               Share(part.urgent_share), Cell(part.mean_read),
+               Cell(part.mean_turnaround)});
+  }
+  return table.Text() +
+         (parts.count > kShown
+              ? "and " + Grouped(parts.count - kShown) + " more\n"
+              : "");
+}
+
+}  // namespace
 
 Json Describe(const Inspection& log, bool) {
   Json out;
@@ -55,62 +192,65 @@ Json Describe(const Inspection& log, bool) {
   out["readers"] = log.readers;
   out["load"] = OrNull(log.load);
   out["flag_threshold"] = log.flag_threshold;
-  AddClassifier(log.classifier, false, out);
+  std::vector<std::string> class_names;
+  class_names.reserve(log.classes.size());
+  for (const Inspection::Part& each : log.classes)
+    class_names.push_back(each.name);
+  out.update(Describe(log.ai, class_names, false));
+  if (log.with_truth == 0) {
+    out["urgent"] = out["prevalence"] = nullptr;
+  } else {
+    out["prevalence"] =
+        static_cast<double>(log.ai.overall.urgent) / log.with_truth;
+  }
+  if (log.with_truth == 0 || log.ai.overall.scored == 0)
+    out["missed_urgent"] = nullptr;
   out["stat"] = log.stat;
   out["procedures"] = log.procedures;
   out["named_readers"] = log.named_readers;
-  out["recorded"] = log.recorded;
-  for (const Inspection::Class& each : log.classes) {
-    Json& entry = out["classes"].emplace_back();
-    entry["name"] = each.name;
-    entry["cases"] = each.cases;
-    entry["mean_read_minutes"] = OrNull(each.mean_read);
-  }
+  out["recorded"] = log.with_end > 0;
+  out["classes"] = Listing(log.classes, false);
+  out["sections"] = Listing(log.sections.listed, true);
+  out["levels"] = Listing(log.levels.listed, true);
+  out["readers_model"] = log.turns ? "turns" : "simulated";
+  out["with_truth"] = log.with_truth;
+  out["with_read_time"] = log.with_read;
+  out["with_read_end"] = log.with_end;
+  out["proposals"] = log.proposals;
+  out["tables"] = log.tables;
   return out;
 }
 
 std::string Table(const Inspection& log) {
-  std::string text;
-  const auto line = [&](const std::string& name, const auto&... value) {
-    text += Paragraph(absl::StrFormat("%-15s %s", name, absl::StrCat(value...)),
-                      16);
-  };
-  line("cases", Grouped(log.cases));
-  if (log.first_arrival) {
-    line("arrivals", *log.first_arrival, " to ", *log.last_arrival);
+  std::vector<std::string> parts = {Line("cases", Grouped(log.cases))};
+  if (log.cases > 0) {
+    absl::StrAppend(
+        parts.data(), TimeLines(log), ClassLines(log),
+        log.stat > 0 ? Line("STAT", Grouped(log.stat)) : "",
+        log.procedures > 0 ? Line("procedures", Grouped(log.procedures)) : "",
+        ReaderLines(log));
+    parts.insert(parts.end(), {AiLines(log), DeviceTable(log),
+                               PartTable("section", log.sections, log),
+                               PartTable("level", log.levels, log)});
   }
-  if (log.span) {
-    line("span", Figure(*log.span), " minutes (", Figure(*log.span / 1440),
-         " days)");
+  for (const std::string& table : log.tables) {
+    std::string& text = parts.emplace_back();
+    for (absl::string_view line :
+         absl::StrSplit(table, '\n', absl::SkipEmpty()))
+      text += Printable(std::string(line)) + "\n";
   }
-  if (log.mean_read) line("mean read", Figure(*log.mean_read), " minutes");
-  if (log.load) {
-    line("load", absl::StrFormat("%.2f", *log.load), " with ",
-         Counted(log.readers, "reader"));
+  if (!log.proposals.empty()) {
+    // A flag is not wrapped, so that it can be copied.
+    parts.push_back(absl::StrCat(
+        "Flags that may suit this file; the notes and warnings say why:\n  ",
+        absl::StrJoin(log.proposals, "\n  ",
+                      [](std::string* out, const std::string& flag) {
+                        out->append(Printable(flag));
+                      }),
+        "\n"));
   }
-  for (const Inspection::Class& each : log.classes) {
-    line(ClassLabel(each.name), Counted(each.cases, "case"), ", prevalence ",
-         Percent(static_cast<double>(each.cases) / log.cases),
-         each.mean_read ? ", mean read " + Figure(*each.mean_read) : "");
-  }
-  if (log.stat > 0) line("STAT", Grouped(log.stat));
-  if (log.procedures > 0) line("procedures", Grouped(log.procedures));
-  if (log.named_readers > 0) line("named readers", Grouped(log.named_readers));
-  line("recorded times", log.recorded ? "yes" : "no");
-
-  const ClassifierQuality& quality = log.classifier;
-  text += "\n";
-  line("scored", Grouped(quality.scored));
-  line("flagged", Grouped(quality.flagged),
-       quality.brier ? absl::StrCat(", from a score of ", log.flag_threshold)
-                     : "");
-  line("missed urgent", Grouped(quality.urgent - quality.flagged_urgent));
-  line("sensitivity", Fixed(quality.sensitivity));
-  line("specificity", Fixed(quality.specificity));
-  line("AUC", Fixed(quality.auc));
-  if (quality.log_loss) line("log-loss", Fixed(quality.log_loss));
-  if (quality.brier) line("Brier score", Fixed(quality.brier));
-  return text;
+  std::erase(parts, "");
+  return absl::StrJoin(parts, "\n");
 }
 
 }  // namespace alphapoint

@@ -22,20 +22,6 @@ size_t Width(const std::string& text) {
   return std::ranges::count_if(text, StartsCharacter);
 }
 
-// A user's text must not steer the terminal.
-std::string Printable(const std::string& text, size_t most) {
-  std::string out;
-  size_t width = 0;
-  for (size_t i = 0; i < text.size(); ++i) {
-    width += StartsCharacter(text[i]);
-    if (width == most && Width(text) > most) return out + "…";
-    const bool high_control = text[i] == '\xC2' && (text[i + 1] & 0xE0) == 0x80;
-    out += high_control || absl::ascii_iscntrl(text[i]) ? '?' : text[i];
-    i += high_control;
-  }
-  return out;
-}
-
 void Append(const std::string& text, size_t width, bool left,
             std::string& line) {
   const std::string padding(width - Width(text), ' ');
@@ -50,11 +36,24 @@ void EndLine(std::string& line, std::string& out) {
 
 }  // namespace
 
+std::string Printable(const std::string& text, size_t most) {
+  std::string out;
+  size_t width = 0;
+  for (size_t i = 0; i < text.size(); ++i) {
+    width += StartsCharacter(text[i]);
+    if (width == most && Width(text) > most) return out + "…";
+    const bool high_control = text[i] == '\xC2' && (text[i + 1] & 0xE0) == 0x80;
+    out += high_control || absl::ascii_iscntrl(text[i]) ? '?' : text[i];
+    i += high_control;
+  }
+  return out;
+}
+
 std::string Paragraph(const std::string& text, size_t indent) {
   std::string out;
   std::string line;
   for (absl::string_view part : absl::StrSplit(text, ' ')) {
-    const std::string word = Printable(std::string(part), part.size());
+    const std::string word = Printable(std::string(part));
     if (Width(line) + Width(word) > kPageWidth && Width(line) > indent) {
       EndLine(line, out);
       line.assign(indent, ' ');

@@ -3,11 +3,16 @@
 #ifndef ALPHAPOINT_REPLAY_OUTPUT_LAYOUT_H_
 #define ALPHAPOINT_REPLAY_OUTPUT_LAYOUT_H_
 
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <vector>
 
 namespace alphapoint {
+
+// A user's text must not steer the terminal, so control characters become "?".
+// Text of over `most` characters is cut short.
+std::string Printable(const std::string& text, size_t most = SIZE_MAX);
 
 // Breaks `text` between words, with `indent` spaces before each later line.
 // Control characters become "?". Ends with a line break unless it is empty.

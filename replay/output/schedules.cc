@@ -28,6 +28,7 @@ absl::Status WriteSchedules(const Workload& workload,
   std::string text =
       "policy,case_id,reader,start_minutes,finish_minutes,set_asides\n";
   for (const PolicyResult& result : comparison.policies) {
+    if (result.added) continue;
     const Schedule& schedule = result.schedule;
     for (size_t i : by_row) {
       absl::StrAppend(&text, result.strategy.name, ",");

@@ -12,7 +12,19 @@ function settingsList(comparison, origin = 'assumed') {
       given.estimated.includes(key) ? ' (from the log)' : ` (${origin})`;
   return definitions([
     ['Cases', scopeOf(comparison) + '.'],
-    ['Readers', given.rostered ? 'On duty by a roster.' : 'Always on duty.'],
+    ['Readers', (comparison.readers_model === 'turns' ?
+        'They keep their recorded turns.' :
+        `Simulated, and ${given.rostered ? 'on a roster' : 'always on duty'}.`) +
+        ` They follow ${given.follow < 1 ? percent(given.follow) : 'all'} of ` +
+        'the advice.'],
+    ['Made up', comparison.drawn.length ?
+        `${capital(listed(comparison.drawn.map((what) => `${what}s`)))} that ` +
+            'the log lacks were drawn at random.' :
+        'No truth or prediction was added to the log.'],
+    ['Order levels', given.levels.map(
+        ({name, weight, target_minutes: target}) => `${name}: weight ` +
+            exact(weight) + (target === null ? '' : `, ${exact(target)} min`))
+        .join('; ') || 'None.'],
     ['Weights', given.classes.map(
         ({name, weight}) => `${name} ${exact(weight)}`).join(', ') +
         '. These are a judgement, not a measurement.'],
@@ -30,7 +42,9 @@ function settingsList(comparison, origin = 'assumed') {
         `Resumed work takes ${exact(given.resume_factor)} times as long.`],
     ['Waiting limit', given.max_wait === null ? 'None.' :
         `A case older than ${exact(given.max_wait)} minutes goes first.`],
-    ['The AI', (given.scores ?
+    ['The AI', (given.protocol ?
+        `${listed(given.devices) || 'No device'}, ${given.protocol}` :
+        given.scores ?
         `Scores, ${given.calibrated ? 'calibrated' : 'taken as probabilities'}` +
             ` and flagged from ${exact(given.flag_threshold)}` : 'Flags') +
         `. Sensitivity ${percent(given.sensitivity)}${source('sensitivity')}` +
@@ -44,11 +58,12 @@ function settingsList(comparison, origin = 'assumed') {
   ]);
 }
 
-const REPLAY_CAVEAT =
-    'The same cases are replayed under each policy. Simulated readers follow ' +
-    'the policy exactly and do no other work, and a case takes as long ' +
-    'whoever reads it. Intervals come from resampling whole days or busy ' +
-    'periods: they cover chance in the cases, not error in the assumptions.';
+/** @param {Comparison} comparison */
+function replayCaveat({readers_text: readers}) {
+  return `The same cases are replayed under each policy. ${readers} ` +
+      'Intervals come from how the result varies along the log: they cover ' +
+      'chance in the cases, not error in the assumptions.';
+}
 
 /** @param {Provenance} provenance @param {...Child} children */
 function assumptionsSection({command, notes}, ...children) {

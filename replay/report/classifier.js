@@ -15,12 +15,12 @@ function curve(label, pairs, more = {}) {
           pointHitRadius: 6, clip: 10, ...more};
 }
 
-/** @param {Classifier} classifier */
-function rocChart({roc, auc, sensitivity, specificity}) {
+/** @param {Quality} quality @param {string} whose */
+function rocChart({roc, auc, sensitivity, specificity}, whose = '') {
   if (auc === null || sensitivity === null || specificity === null) {
     return note('An ROC curve needs scored cases, both urgent and not.');
   }
-  return plot(`ROC curve: AUC ${threePlaces(auc)}`, {
+  return plot(`ROC curve${whose}: AUC ${threePlaces(auc)}`, {
     series: [
       curve('as flagged', [[1 - specificity, sensitivity]], {
         borderColor: VERMILION, backgroundColor: VERMILION,
@@ -30,7 +30,7 @@ function rocChart({roc, auc, sensitivity, specificity}) {
     ],
     x: shareAxis('Other cases flagged (%): 1 − specificity'),
     y: shareAxis('Urgent cases flagged (%): sensitivity'),
-    height: 370,
+    height: whose ? 300 : 370,
     legend: 'markers',
   });
 }
@@ -55,24 +55,49 @@ function calibrationChart({calibration, brier}) {
   });
 }
 
+/** @param {Device[]} devices */
+function deviceParts(devices) {
+  return [
+    table(['Device', 'Finds', 'Ran on', 'Flagged', 'Sensitivity', 'Specificity',
+           'AUC', 'Late results', 'Their delay (min)'],
+          devices.map((each) => [
+            each.name + (each.left_out ? ' (left out)' : ''), each.class,
+            count(each.scored), count(each.flagged), percent(each.sensitivity),
+            percent(each.specificity), threePlaces(each.auc),
+            count(each.scored_late), figure(each.mean_delay_minutes)]), 2),
+    note('A device’s rates are over the cases that it ran on. The log does ' +
+         'not say why a case was urgent, so its sensitivity also counts ' +
+         'findings that it does not look for.'),
+    panels(devices.map((each) => each.auc !== null &&
+                                 rocChart(each, ` of ${each.name}`))),
+  ];
+}
+
 /** @param {Comparison} comparison */
-function classifierSection({classifier, cases, assumptions}) {
+function classifierSection({classifier, cases, assumptions, drawn}) {
   if (!classifier) return null;
-  const {scored, flagged, urgent, missed_urgent: missed} = classifier;
-  return section('The classifier',
+  const {scored, flagged, urgent, missed_urgent: missed, devices} = classifier;
+  return section(devices.length ? 'The AI devices' : 'The classifier',
+      drawn.length > 0 && el('p', 'Some of this data was drawn at random ' +
+          'from given rates, so these figures do not measure an AI.'),
       el('p', `The AI scored ${count(scored)} of ${amount(cases, 'case')} ` +
           `and flagged ${count(flagged)}` +
-          (assumptions.scores ?
+          (assumptions.scores && !devices.length ?
                `, from a score of ${exact(assumptions.flag_threshold)}` : '') +
-          `. It missed ${count(missed)} of ` +
+          `. It gave no flag to ${count(missed)} of ` +
           `${amount(urgent, `${assumptions.classes[0].name} case`)}.` +
           (classifier.auc === null ? '' :
                ` Sensitivity is ${percent(classifier.sensitivity)} and ` +
-               `specificity ${percent(classifier.specificity)}.`)),
-      assumptions.scores && note(
-          'Most policies rank by the score itself, so a missed case whose ' +
+               `specificity ${percent(classifier.specificity)}.`) +
+          (classifier.scored_late === 0 ? '' :
+               ` Results came after arrival for ` +
+               `${amount(classifier.scored_late, 'case')}, by ` +
+               `${figure(classifier.mean_delay_minutes)} minutes on average.`)),
+      assumptions.graded_scores && note(
+          'Most policies rank by the score itself, so an unflagged case whose ' +
           'score is fairly high may still be read early.',
           assumptions.calibrated &&
               'These charts show the scores before their calibration.'),
-      panels([rocChart(classifier), calibrationChart(classifier)]));
+      ...devices.length ? deviceParts(devices) :
+          [panels([rocChart(classifier), calibrationChart(classifier)])]);
 }

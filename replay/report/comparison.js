@@ -2,12 +2,14 @@
 'use strict';
 
 /** "3,000 cases over 14.6 days, 2 readers". @param {Comparison} comparison */
-function scopeOf({cases, readers, span_minutes: span, load}) {
+function scopeOf({cases, readers, span_minutes: span, load,
+                  readers_model: model}) {
   const [unit, size] = unitFor(span);
   return amount(cases, 'case') +
       (span > 0 ? ` over ${figure(span / size)} ${unit}` : ' at once') +
       `, ${amount(readers, 'reader')}` +
-      (load === null ? '' : `, load ${load.toFixed(2)}`);
+      (model === 'turns' ? ' on recorded turns' :
+           load === null ? '' : `, load ${load.toFixed(2)}`);
 }
 
 /**
@@ -27,11 +29,20 @@ function tiles(comparison) {
       el('span', `under ${contender.policy}`),
       contender !== baseline &&
           el('span', `${text(baseline)} under ${baseline.policy}`));
-  return el('div.tiles',
-      ...[urgent, missed, routine].map(({title, of}) => tile(
-          `${title}: mean turnaround`,
-          (policy) => minutes(of(policy).mean_turnaround))),
-      ...[missed, routine].map(({title, of}) => tile(
+  const delayed = contender.urgent_delayed;
+  /** @param {Cohort} cohort */
+  const mean = ({title, of}) => tile(
+      `${title}: mean turnaround`,
+      (policy) => minutes(of(policy).mean_turnaround));
+  return el('div.tiles', mean(urgent), mean(routine),
+      contender === baseline ? mean(missed) : urgent.cases > 0 && el('div.tile',
+          el('span', `${urgent.title} that finish later than under ` +
+                         baseline.policy),
+          el('strong', `${count(delayed.cases)} of ${count(urgent.cases)}`),
+          el('span', `under ${contender.policy}`),
+          el('span', delayed.cases ?
+              `by up to ${minutes(delayed.max_extra)}` : 'none is delayed')),
+      ...[urgent, routine].map(({title, of}) => tile(
           `${title}: worst wait`, (policy) => minutes(of(policy).max_wait))),
       tile('Reads set aside in a reader-hour',
            (policy) => figure(policy.set_asides_per_reader_hour)));
@@ -87,19 +98,22 @@ function comparisonTable(comparison) {
       policyLabel(each), figure(each.weighted_turnaround),
       k ? change(each.versus_baseline.ratio) : 'baseline',
       k ? intervalText(each) : '', figure(each.classes[0].mean_turnaround),
-      figure(each.missed_urgent.mean_turnaround),
+      ...k && comparable(comparison, each) ?
+          [count(each.urgent_delayed.cases),
+           figure(each.urgent_delayed.max_extra)] : [NONE, NONE],
       figure(routine.of(each).max_wait),
       figure(each.set_asides_per_reader_hour),
     ];
     return each.policy === winner ? {marked: cells} : cells;
   });
   if (bound !== null) {
-    rows.push(['lower bound', figure(bound), '', '', '', '', '', '']);
+    rows.push(['lower bound', figure(bound), '', '', '', '', '', '', '']);
   }
   return table(
       ['Policy', 'Weighted turnaround (min)', 'Change', '95% interval',
        `${capital(policies[0].classes[0].name)}, mean (min)`,
-       'Missed by the AI, mean (min)',
+       `${capital(policies[0].classes[0].name)} cases delayed`,
+       'Their worst delay (min)',
        `Worst ${lastOf(policies[0].classes).name} wait (min)`,
        'Set-asides a reader-hour'], rows);
 }
@@ -107,45 +121,25 @@ function comparisonTable(comparison) {
 /** What the intervals allow one to say. @param {Comparison} comparison */
 function verdict({policies, winner, no_interval: why}) {
   if (policies.length < 2) return null;
-  if (why) return note(`There are no intervals and no winner, because ${why}.`);
+  const lacking = policies.slice(1).filter((each) => each.no_interval);
+  if (why && lacking.length === policies.length - 1) {
+    return note(`There are no intervals and no winner, because ${why}.`);
+  }
   return note(
       'An interval that spans 0% leaves open which is better.',
-      policies.slice(1).some((each) => each.versus_baseline.low === null) &&
-          'A policy with no interval is not shown to differ.',
-      winner ? `Compared pair by pair on the same days or busy periods, ` +
+      ...lacking.map(({policy, no_interval: reason}) =>
+          `There is none for ${policy}, because ${reason}.`),
+      winner ? `Compared pair by pair on the same stretches of the log, ` +
                    `${winner} (in bold) beats every other practical policy ` +
                    'here on weighted turnaround, even where intervals overlap.' :
                'The intervals support no single winner.');
 }
 
 /** @param {Comparison} comparison */
-function fidelityParts({fidelity, policies}) {
-  const closest = policies.find((each) => each.policy === fidelity?.policy);
-  if (!fidelity || !closest) return [];
-  const rows = fidelity.recorded.flatMap((recorded, c) => {
-    const simulated = closest.classes[c];
-    return recorded.cases === 0 ? [] : [[
-      recorded.name,
-      ...[recorded.mean_turnaround, simulated.mean_turnaround, recorded.p90,
-          simulated.p90].map(figure)]];
-  });
-  return [
-    el('h3', 'How near the simulation comes to what happened'),
-    el('p', fidelity.text),
-    table(['Turnaround (min)', 'Mean, recorded', `Mean, ${closest.policy}`,
-           '90% within, recorded', `90% within, ${closest.policy}`], rows),
-  ];
-}
-
-/** @param {Comparison} comparison */
 function comparisonSection(comparison) {
-  const weights = comparison.assumptions.classes.map(
-      ({name, weight}) => `${exact(weight)} for ${name}`);
   const headroom = comparison.headroom?.text;
   return section('How the policies compare',
-      note('Turnaround is the time from a case’s arrival to the end of its ' +
-           'read. Weighted turnaround adds it up over all cases, with a ' +
-           `minute counting ${listed(weights)} cases.`),
+      note(comparison.meaning),
       intervalChart(comparison), comparisonTable(comparison),
       verdict(comparison),
       policyKey(comparison.policies.map(({policy}) => policy)),
@@ -153,6 +147,5 @@ function comparisonSection(comparison) {
       headroom && el('p', headroom),
       headroom && comparison.lower_bound !== null && note(
           'The lower bound is a floor for every simulated policy, and may be ' +
-          'out of reach.'),
-      ...fidelityParts(comparison));
+          'out of reach.'));
 }

@@ -1,4 +1,4 @@
-// The shape of the data, which replay/output/json.cc writes. Times are minutes,
+// The shape of the data, which replay/output/ writes. Times are minutes,
 // and a figure that is undefined is null.
 'use strict';
 
@@ -12,11 +12,13 @@
  * @typedef {{procedure: string, classes: {name: string, cases: number,
  *     mean_turnaround: ?number, max: ?number}[]}} Procedure
  * @typedef {{weighted_turnaround: number, classes: Group[],
- *     missed_urgent: Group}} Outcome
+ *     missed_urgent: Group, levels: Group[], sections: Group[]}} Outcome
+ * @typedef {{ratio: ?number, low: ?number, high: ?number}} Versus
  * @typedef {Outcome & {policy: string, practical: boolean,
  *     weighted_completion: number, set_asides: number,
  *     set_asides_per_reader_hour: ?number,
- *     versus_baseline: {ratio: ?number, low: ?number, high: ?number},
+ *     versus_baseline: Versus, versus_fifo?: Versus, no_interval: ?string,
+ *     urgent_delayed: {cases: number, mean_extra: ?number, max_extra: ?number},
  *     procedures: Procedure[],
  *     without_max_wait?: Outcome, timeline?: Read[],
  *     backlog?: {start: number, step: number, all: number[],
@@ -26,17 +28,29 @@
  *     specificity: number, flag_threshold: number, look_accuracy: number,
  *     resume_factor: number, max_wait: ?number, learn_memory: number,
  *     expected_minutes: number, scores: boolean, calibrated: boolean,
- *     rostered: boolean, seed: number, estimated: string[]}} Assumptions
- * @typedef {{urgent: number, scored: number, flagged: number,
- *     missed_urgent: number, sensitivity: ?number, specificity: ?number,
- *     auc: ?number, brier: ?number, roc: [number, number][],
+ *     rostered: boolean, seed: number, estimated: string[],
+ *     graded_scores: boolean, follow: number, devices: string[],
+ *     protocol: ?string, levels: {name: string, weight: number,
+ *         target_minutes: ?number}[]}} Assumptions
+ * @typedef {{scored: number, flagged: number, sensitivity: ?number,
+ *     specificity: ?number, auc: ?number, brier: ?number, scored_late: number,
+ *     mean_delay_minutes: ?number, roc: [number, number][],
  *     calibration: {mean_score: number, urgent_share: number,
- *                   cases: number}[]}} Classifier
+ *                   cases: number}[]}} Quality
+ * @typedef {Quality & {name: string, class: string, left_out: boolean}} Device
+ * @typedef {Quality & {urgent: number, missed_urgent: number,
+ *     devices: Device[]}} Classifier
+ * @typedef {{cases: number, recorded_mean_wait: ?number,
+ *     mean_wait: ?number}} Waits
+ * @typedef {{policy: string, recorded: Group[], text: string,
+ *     by_hour: (Waits & {hour: number, classes: Waits[]})[]}} Fidelity
  * @typedef {{cases: number, readers: number, load: ?number,
  *     span_minutes: number, beta: ?number, lower_bound: ?number,
  *     finding: string, who_waits: ?string, contender: string, winner: ?string,
  *     no_interval: ?string, policies: Policy[], headroom: ?{text: string},
- *     fidelity: ?{policy: string, recorded: Group[], text: string},
+ *     fidelity: ?Fidelity, left_out: ?{text: string}, added_fifo?: Policy,
+ *     judged_against: string, meaning: string, drawn: string[],
+ *     readers_model: 'turns' | 'simulated', readers_text: string,
  *     assumptions: Assumptions, warnings: string[], classifier?: Classifier,
  *     stretch?: [number, number]}} Comparison
  * @typedef {{cost_ratio?: Record<string, ?number>,
@@ -61,13 +75,51 @@
  */
 
 /**
- * A line of results: a class, or the urgent cases that the AI missed.
+ * A line of results: a class, or the urgent cases that have no flag.
  * @typedef {{title: string, cases: number, of: (policy: Policy) => Group,
  *     target: ?number}} Cohort
  */
 
 /**
- * The most urgent class, those of it that were missed, then the other classes.
+ * What to call urgent cases with no flag. A score under the threshold may still
+ * put a case near the top, and such a case was not missed.
+ * @param {Assumptions} assumptions
+ */
+function unflagged({graded_scores: graded}) {
+  return graded ? 'not flagged' : 'missed by the AI';
+}
+
+/**
+ * Simulated readers never pause, so no policy is compared with what real ones
+ * did.
+ * @param {Comparison} comparison
+ * @param {Policy} policy
+ */
+function comparable({readers_model: model}, {policy}) {
+  return model === 'turns' || policy !== 'recorded';
+}
+
+/**
+ * Puts first the policy that the others are judged against, and gives no ratio
+ * to one that cannot be compared with it.
+ * @param {Comparison} comparison
+ * @return {Comparison}
+ */
+function asJudged(comparison) {
+  const {policies, added_fifo: added, judged_against: baseline} = comparison;
+  const all = [...policies, ...added ? [added] : []].map((each) => ({
+    ...each,
+    versus_baseline: comparable(comparison, each) ?
+        each.versus_fifo ?? each.versus_baseline :
+        {ratio: null, low: null, high: null},
+  }));
+  return {...comparison, policies: [
+    ...all.filter(({policy}) => policy === baseline),
+    ...all.filter(({policy}) => policy !== baseline)]};
+}
+
+/**
+ * The most urgent class, those of it with no flag, then the other classes.
  * @param {Comparison} comparison
  * @return {Cohort[]}
  */
@@ -80,7 +132,7 @@ function cohortsOf({policies: [first], assumptions}) {
     target: assumptions.classes[c].target_minutes,
   }));
   cohorts.splice(1, 0, {
-    title: `${cohorts[0].title} missed by the AI`,
+    title: `${cohorts[0].title} ${unflagged(assumptions)}`,
     cases: first.missed_urgent.cases,
     of: (policy) => policy.missed_urgent,
     target: cohorts[0].target,

@@ -13,18 +13,23 @@ function replayReport(provenance, comparison, tuning) {
       subject: `${tuning ? 'Tuning, judged on' : 'Replay of'} ` +
           scopeOf(comparison),
       finding: comparison.finding,
-      leads: [tuning?.choice ?? null, comparison.who_waits],
+      leads: [tuning?.choice ?? null, comparison.who_waits,
+              comparison.left_out?.text ?? null],
       warnings: distinct([...provenance.warnings, ...comparison.warnings]),
-    }, tiles(comparison)),
+    }, tiles(comparison), note(comparison.readers_text)),
     comparisonSection(comparison),
     tuning && tuningSection(tuning),
     turnaroundSection(comparison),
+    levelSection(comparison),
+    sectionSection(comparison),
     tradeSection(comparison),
+    fidelitySection(comparison),
     backlogSection(comparison),
     timelineSection(comparison),
     classifierSection(comparison),
-    assumptionsSection(provenance, el('p', REPLAY_CAVEAT), settingsList(
-        comparison, tuning && 'given, or fitted to the earlier cases')),
+    assumptionsSection(provenance, el('p', replayCaveat(comparison)),
+        settingsList(
+            comparison, tuning && 'given, or fitted to the earlier cases')),
   ];
 }
 
@@ -41,12 +46,21 @@ function reportOf(data) {
 }
 
 /**
- * Each "name" in the data is a class's, and "5 cases" would read as a count.
- * @param {string} key
+ * Readies each comparison in the data, as it is parsed.
+ * @param {string} _key
  * @param {unknown} value
  */
-function labelClass(key, value) {
-  return key === 'name' && /^\d/.test(`${value}`) ? `class ${value}` : value;
+function revive(_key, value) {
+  if (!value || typeof value !== 'object') return value;
+  // "5 cases" would read as a count, so the class 5 is called "class 5".
+  for (const key of ['classes', 'recorded']) {
+    const classes = Reflect.get(value, key);
+    for (const each of Array.isArray(classes) ? classes : []) {
+      if (/^\d/.test(each.name)) each.name = `class ${each.name}`;
+    }
+  }
+  return 'judged_against' in value ?
+      asJudged(/** @type {Comparison} */ (value)) : value;
 }
 
 function main() {
@@ -54,7 +68,7 @@ function main() {
   try {
     setChartDefaults();
     fill(page, reportOf(JSON.parse(
-        document.getElementById('data')?.textContent ?? '', labelClass)));
+        document.getElementById('data')?.textContent ?? '', revive)));
   } catch (error) {
     // Half a report could pass for the whole.
     page.replaceChildren(el('div.warnings',

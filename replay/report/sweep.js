@@ -201,6 +201,7 @@ function sweepReport(provenance, {vary, points}) {
       ...fidelityParts(point), ...waitTables(point),
       el('h3', 'Settings at this point'), settingsList(point),
     ])),
-    assumptionsSection(provenance, el('p', REPLAY_CAVEAT), policyKey(policies)),
+    assumptionsSection(provenance, el('p', replayCaveat(replays[0])),
+                       policyKey(policies)),
   ];
 }

@@ -76,8 +76,8 @@ function timelineChart({stretch = [0, 0], assumptions}, policy, readers) {
           datasets: [
             bars(`${urgent}, flagged`, VERMILION, '#6e3000',
                  (read) => read.class === 0 && read.flagged),
-            bars(`${urgent}, missed by the AI`, stripes(VERMILION), '#6e3000',
-                 (read) => read.class === 0 && !read.flagged),
+            bars(`${urgent}, ${unflagged(assumptions)}`, stripes(VERMILION),
+                 '#6e3000', (read) => read.class === 0 && !read.flagged),
             bars(classes.length > 2 ? 'other classes' : classes[1].name,
                  '#dbe4ec', '#8a95a1', (read) => read.class > 0),
             {

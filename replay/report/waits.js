@@ -48,14 +48,14 @@ function distributionCharts(comparison) {
   }));
 }
 
-/** @param {Comparison} comparison */
-function turnaroundTable(comparison) {
-  const cohorts = cohortsOf(comparison);
-  const targets = cohorts.some(({target}) => target !== null);
+/** @param {Policy[]} policies @param {Cohort[]} cohorts */
+function turnaroundTable(policies, cohorts) {
+  const targets = cohorts.some(
+      ({of}) => of(policies[0]).within_target !== null);
   const rows = cohorts.flatMap(({title, cases, of, target}) => [
     {heading: `${title} (${cases ? count(cases) : 'none'})` +
          (target === null ? '' : `, target ${exact(target)} min`)},
-    ...(cases ? comparison.policies : []).map((policy) => {
+    ...(cases ? policies : []).map((policy) => {
       const group = of(policy);
       return [
         policyLabel(policy),
@@ -87,7 +87,7 @@ function limitParts({policies, assumptions}) {
   return [
     el('h3', `With and without the waiting limit of ${exact(limit)} minutes`),
     table(['Turnaround (min)', 'Weighted',
-           ...[classes[0].name, 'missed by the AI', lastOf(classes).name]
+           ...[classes[0].name, unflagged(assumptions), lastOf(classes).name]
                .map(capital)
                .flatMap((name) => [`${name}, mean`, `${name}, worst`])], rows),
   ];
@@ -123,17 +123,20 @@ function procedureParts({policies}) {
 
 /** The tables of who waits. @param {Comparison} comparison */
 function waitTables(comparison) {
-  return [turnaroundTable(comparison), ...limitParts(comparison),
-          ...procedureParts(comparison)];
+  return [turnaroundTable(comparison.policies, cohortsOf(comparison)),
+          ...limitParts(comparison), ...procedureParts(comparison)];
 }
 
 /** @param {Comparison} comparison */
 function turnaroundSection(comparison) {
   return section('Turnaround by class',
       note('Each curve gives the share of cases finished within a time: ' +
-           'higher and further left is sooner. A missed case is one of the ' +
-           'most urgent class that the AI did not flag. A wait is turnaround ' +
-           'less the read itself, so it includes time set aside.'),
+           'higher and further left is sooner.',
+           comparison.assumptions.graded_scores &&
+               'A case that is not flagged has a score under the threshold, ' +
+               'which may still be high enough to have it read early.',
+           'A wait is turnaround less the read itself, so it includes time ' +
+           'set aside.'),
       distributionCharts(comparison), ...waitTables(comparison));
 }
 
@@ -148,6 +151,7 @@ function tradeSection(comparison) {
         'There is none to show: the log lacks the most or least urgent class.'));
   }
   const {classes} = comparison.assumptions;
+  const label = unflagged(comparison.assumptions);
   /** @param {string} name */
   const waitAxis = (name) =>
       axis(`${capital(name)} wait (minutes)`, {min: 0, grace: '5%'});
@@ -157,14 +161,14 @@ function tradeSection(comparison) {
    * @param {Cohort} cohort
    */
   const trade = (kind, key, cohort) => cohort.cases > 0 && plot(
-      `${kind} waits${cohort === missed ? ', missed by the AI' : ''}`, {
+      `${kind} waits${cohort === missed ? `, ${label}` : ''}`, {
         series: comparison.policies.map((policy) => policySeries(
             policy.policy,
             [{x: routine.of(policy)[key] ?? NaN,
               y: cohort.of(policy)[key] ?? NaN}],
             {pointRadius: 7, pointHoverRadius: 8, borderDash: [], clip: 10})),
         x: waitAxis(lastOf(classes).name),
-        y: waitAxis((cohort === missed ? 'missed ' : '') + classes[0].name),
+        y: waitAxis((cohort === missed ? 'unflagged ' : '') + classes[0].name),
         height: 250,
         legend: 'markers',
       });

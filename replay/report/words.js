@@ -80,7 +80,7 @@ function unitFor(span) {
 
 /** @type {Record<string, string>} */
 const POLICY_MEANINGS = {
-  'fifo': 'Reads in order of arrival.',
+  'fifo': 'Reads in order of arrival, and by order level first if there are levels.',
   'priority': 'Opens the likeliest urgent case next, and finishes every read.',
   'preemptive': 'As priority, but sets aside every case found routine while any is unopened.',
   'hybrid': 'As priority, but sets aside a case found routine if a flagged one waits.',
@@ -88,6 +88,7 @@ const POLICY_MEANINGS = {
   'wsrpt': 'Works on the case with the most expected urgency for each minute left.',
   'gittins': 'As beta, allowing for unsure looks, read times and several classes.',
   'interrupt': 'A flagged arrival interrupts an unflagged read at once. For reference only.',
+  'naive-beta': 'As beta, ignoring the cost of resuming. For reference only.',
   'oracle-beta': 'As beta, told the truth on arrival. For reference only.',
   'oracle-wsrpt': 'As wsrpt, told the truth and each read time. For reference only.',
   'recorded': 'What the log says happened.',

@@ -11,13 +11,15 @@
 #include "absl/strings/str_split.h"
 #include "base/status.h"
 #include "base/text.h"
+#include "host/settings.h"
 
 namespace alphapoint {
 namespace {
 
 using Field = google::protobuf::FieldDescriptor;
 
-// Setting the first of a pair clears the second.
+// Setting the first of a pair clears the second, which contradicts it or was
+// fitted under its old value.
 constexpr std::pair<const char*, const char*> kContradictions[] = {
     {"readers", "roster"},
     {"roster", "readers"},
@@ -28,6 +30,8 @@ constexpr std::pair<const char*, const char*> kContradictions[] = {
     {"classes", "urgent_weight"},
     {"classes", "routine_weight"},
     {"classes", "prevalence"},
+    {"prevalence", "predicted_classes"},
+    {"without", "backgrounds"},
 };
 
 const Field* Find(const std::string& name) {
@@ -135,6 +139,33 @@ void KeepDevices(const Settings& before, Settings& settings) {
   }
 }
 
+std::vector<std::string> ClassNames(const Settings& settings) {
+  std::vector<std::string> names;
+  for (const auto& each : ClassesOf(settings))
+    names.push_back(Lower(each.name()));
+  return names;
+}
+
+// Clears what was fitted under `before`, and does not hold now that the field
+// `name` has changed. It is then fitted afresh.
+void ForgetOutdated(const std::string& name, const Settings& before,
+                    Settings& settings) {
+  if (name == "devices") KeepDevices(before, settings);
+  if (name == "classes" && ClassNames(before) != ClassNames(settings)) {
+    settings.clear_predicted_classes();
+    settings.clear_backgrounds();
+    for (Settings::Device& device : *settings.mutable_devices())
+      ForgetRates(device);
+  }
+  // Beside a calibration, the two rates only tell how its scores fell about the
+  // old threshold.
+  if (name == "flag_threshold" && settings.calibration_size() > 0 &&
+      before.flag_threshold() != settings.flag_threshold()) {
+    settings.clear_sensitivity();
+    settings.clear_specificity();
+  }
+}
+
 // Returns what was expected, or nullptr.
 const char* Store(const Field* field, absl::string_view text,
                   Settings& settings) {
@@ -195,7 +226,7 @@ absl::Status SetField(const std::string& name, const std::string& text,
                                      Quoted(std::string(item))));
     }
   }
-  if (name == "devices") KeepDevices(before, settings);
+  ForgetOutdated(name, before, settings);
   for (const auto& [set, cleared] : kContradictions) {
     if (name == set) reflection->ClearField(&settings, Find(cleared));
   }

@@ -120,8 +120,12 @@ class SmallLogs(ProgramTest):
     def test_procedures_give_expected_times_and_a_breakdown(self):
         log = self.write("log.csv", HEADER + ",procedure", "a,0,3,0,0,MR",
                          "b,0,27,0,0,MR", "c,0,4,0,0,XR")
-        self.assertEqual(self.finishes(log, "--policy=gittins"), [7, 34, 4])
-        found = self.policies(log)["gittins"]["procedures"]
+        config = "--config=" + self.write(
+            "c.textproto", 'procedures { name: "MR" expected_minutes: 15 }',
+            'procedures { name: "XR" expected_minutes: 4 }')
+        self.assertEqual(self.finishes(log, "--policy=gittins", config),
+                         [7, 34, 4])
+        found = self.policies(log, config)["gittins"]["procedures"]
         self.assertEqual([(each["procedure"],
                            each["classes"][1]["mean_turnaround"])
                           for each in found], [("MR", 20.5), ("XR", 4)])

@@ -1,10 +1,13 @@
 """Help, wrong calls, files and the manual's own commands."""
 
+import os
 import re
 import shlex
+import signal
+import subprocess
 from pathlib import Path
 
-from tests.cli.program import EXAMPLES, ProgramTest
+from tests.cli.program import EXAMPLES, PROGRAM, ProgramTest
 
 NINE = EXAMPLES / "nine_cases.csv"
 COMMANDS = "replay inspect tune sweep theory generate import export".split()
@@ -59,7 +62,7 @@ class Usage(ProgramTest):
             ("no command",),
             ("did you mean replay", "repaly"),
             ("needs a file", "replay"),
-            ("one argument too many", "replay", NINE, NINE),
+            ("one argument too many", "export", NINE, NINE),
             ("did you mean --readers", "replay", NINE, "--reader=2"),
             ("no flag --load", "replay", NINE, "--load=2"),
             ("no flag --flagfile", "replay", NINE, "--flagfile=x"),
@@ -71,6 +74,8 @@ class Usage(ProgramTest):
             ("readers must be", "replay", NINE, "--readers=0"),
             ("must be above", "replay", NINE, "--urgent_weight=1"),
             ("NAME:WEIGHT", "replay", NINE, "--classes=a,b"),
+            ("NAME:WEIGHT", "replay", NINE, "--levels=ED"),
+            ("NAME[:CLASS]", "replay", NINE, "--devices=a:b:c"),
             ("table, json or csv", "replay", NINE, "--format=xml"),
             ("not both", "replay", NINE, "--readers=2", "--roster=log"),
             ("needs --output", "import", NINE),
@@ -84,9 +89,30 @@ class Usage(ProgramTest):
         self.assertEqual([path.name for path in self.folder.iterdir()],
                          ["examples"])
 
+    def test_a_signal_leaves_no_file(self):
+        os.mkfifo(self.folder / "pipe")
+        for number in (signal.SIGTERM, signal.SIGINT):
+            with subprocess.Popen(
+                    [PROGRAM, "replay", "pipe", "--report=r", "--schedule=s"],
+                    cwd=self.folder,
+                    preexec_fn=lambda: signal.signal(signal.SIGINT,
+                                                     signal.SIG_DFL)) as run:
+                # This opens once the program reads, so its outputs are begun.
+                with open(self.folder / "pipe", "w"):
+                    self.assertEqual(len(list(self.folder.iterdir())), 4)
+                    run.send_signal(number)
+                    self.assertEqual(run.wait(), -number)
+            self.assertEqual({path.name for path in self.folder.iterdir()},
+                             {"examples", "pipe"})
+
+    def test_version(self):
+        self.assertRegex(self.call("--version").stdout,
+                         r"\Aalphapoint 1\.[1-9]\d*\.\d+\n\Z")
+
     def test_an_input_is_never_overwritten(self):
         log = self.write("log.csv", NINE.read_text())
         self.refused(2, "overwrite", "replay", log, "--schedule=./log.csv")
+        self.refused(2, "overwrite", "replay", NINE, log, "--report=log.csv")
         self.refused(2, "overwrite", "import", log, "--output=log.csv")
 
     def test_flags_override_the_configuration(self):

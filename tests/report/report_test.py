@@ -143,10 +143,11 @@ class ReportTest(unittest.TestCase):
         self.assertEqual(self.text("h1"), result["finding"])
         self.assertEqual(self.texts("h2"), [
             "How the policies compare", "Turnaround by class",
-            "The trade between urgent and routine waits", "Backlog over time",
+            "The trade between urgent and routine waits",
+            "How near the replay comes to what happened", "Backlog over time",
             "The busiest stretch", "The classifier",
             "Assumptions and command"])
-        self.assert_drawn(14)
+        self.assert_drawn(16)
         for sentence in (result["who_waits"], result["headroom"]["text"],
                          result["fidelity"]["text"]):
             self.assertIn(sentence, self.texts("p"))
@@ -157,7 +158,7 @@ class ReportTest(unittest.TestCase):
                          [beta["versus_baseline"][key]
                           for key in ("ratio", "low", "high")])
         self.assertEqual(
-            series(self.chart("Worst waits, missed"), "beta"),
+            series(self.chart("Worst waits, not flagged"), "beta"),
             [[{"x": beta["classes"][1]["max_wait"],
                "y": beta["missed_urgent"]["max_wait"]}]])
         self.assertTrue(series(self.chart("beta: "), "set aside here")[0])
@@ -165,6 +166,43 @@ class ReportTest(unittest.TestCase):
                          ["beta", f"{beta['weighted_turnaround']:,.0f}"])
         self.assertIn(PROCEDURE, self.texts("th"))
         self.assertIn(CASE_ID, self.text("td"))
+
+    def test_a_department_on_turns(self):
+        self.write_log(1500, lambda draw: {
+            "reader": "one", "urgent": (urgent := draw.random() < 0.2) + 0,
+            "section": draw.choice([CLASS, "3T"]),
+            "level": draw.choice(["ED", "1b"]),
+            "a_score": f"{draw.random() ** (0.3 if urgent else 3):.3f}",
+            "b_flagged": int(draw.random() < (0.7 if urgent else 0.1))})
+        result = self.open("replay", "log.csv", "--devices=a,b", "--without=b",
+                           "--levels=ED:4:30,1b:1:60", "--policy=fifo,beta")
+        beta = result["policies"][1]
+        self.assertIn(result["readers_text"], self.text("header"))
+        self.assertIn(result["left_out"]["text"], self.texts("p"))
+        self.assertIn(f"{beta['urgent_delayed']['cases']} of ",
+                      self.text(".tile strong"))
+        for caption, key, figure in (
+                ("Share within target by order", "levels", "within_target"),
+                ("Mean turnaround by section", "sections", "mean_turnaround")):
+            self.assertEqual(
+                series(self.chart(caption), "beta"),
+                [[{"x": each[figure], "y": each["name"]}
+                  for each in beta[key]]])
+        [dots] = series(self.chart("Waits by hour: urgent"), "recorded")
+        self.assertEqual([dot["y"] for dot in dots],
+                         [hour["classes"][0]["recorded_mean_wait"]
+                          for hour in result["fidelity"]["by_hour"]])
+        self.assertIn("b (left out)", self.texts("td"))
+        self.assert_drawn(20)
+
+    def test_simulated_readers_are_not_drawn_against_recorded(self):
+        self.write_log(300, self.scored)
+        result = self.open("replay", "log.csv", "--readers=2",
+                           "--policy=recorded,beta")
+        chart = self.chart("Weighted turnaround against fifo")
+        self.assertEqual(series(chart, "beta")[0][0]["x"],
+                         result["policies"][1]["versus_fifo"]["ratio"])
+        self.assertEqual(series(chart, "recorded"), [])
 
     def test_the_page_may_load_nothing(self):
         self.open("sweep", "--vary=alpha=0.4:0.4:1")
@@ -184,7 +222,7 @@ class ReportTest(unittest.TestCase):
         self.assertIn(result["robustness"], self.texts("p"))
         self.assertIn(f"{result['policy']} (chosen)", self.texts("td"))
         self.assertIn(PROCEDURE, self.texts("th"))
-        self.assert_drawn(15)
+        self.assert_drawn(17)
 
     def test_eight_classes_under_every_policy(self):
         names = [CLASS] + [str(k) for k in range(7)]
