@@ -213,6 +213,7 @@ Exam Ledger::Settle(const std::string& accession, const std::string& uid) {
         [](const Fact* a, const Fact* b) { return Earlier(*a, *b); });
   }
   Exam exam = Fold(facts, &records_);
+  exam.accession = *name;
   if (!uids.empty()) exam.uid = *uids[0];
   return exam;
 }

@@ -51,6 +51,7 @@ class Records {
 struct Exam {
   bool IsCase() const { return ordered && arrival && !cancelled; }
 
+  std::string accession;
   bool ordered = false;  // Some order has described it.
   // When it was first complete, or first again after a cancellation. A report
   // that was signed earlier still moves it back to that time.

@@ -15,10 +15,7 @@
 namespace alphapoint {
 namespace {
 
-struct Row {
-  const std::string* id;
-  hl7::Exam exam;
-};
+using hl7::Exam;
 
 // The exams that are no rows, by reason.
 struct LeftOut {
@@ -53,14 +50,14 @@ uint64_t CountUnmatched(hl7::MemoryRecords& records) {
                                [](const auto& each) { return !each.second; });
 }
 
-std::vector<Row> SettleAll(hl7::MemoryRecords& records, LeftOut& left_out) {
+std::vector<Exam> SettleAll(hl7::MemoryRecords& records, LeftOut& left_out) {
   hl7::Ledger ledger(records);
-  std::vector<Row> rows;
+  std::vector<Exam> rows;
   rows.reserve(records.all(hl7::Key::kAccession).size());
   for (const auto& [accession, record] : records.all(hl7::Key::kAccession)) {
-    hl7::Exam exam = ledger.Settle(accession);
+    Exam exam = ledger.Settle(accession);
     if (exam.IsCase()) {
-      rows.push_back({&accession, std::move(exam)});
+      rows.push_back(std::move(exam));
     } else if (exam.cancelled) {
       ++left_out.cancelled;
     } else if (exam.arrival) {
@@ -72,7 +69,7 @@ std::vector<Row> SettleAll(hl7::MemoryRecords& records, LeftOut& left_out) {
     }
   }
   // The live list's trace also holds only the cases that have ended.
-  const auto unreported = [](const Row& row) { return !row.exam.reported; };
+  const auto unreported = [](const Exam& row) { return !row.reported; };
   if (!std::ranges::all_of(rows, unreported)) {
     left_out.unreported = std::erase_if(rows, unreported);
   }
@@ -80,15 +77,15 @@ std::vector<Row> SettleAll(hl7::MemoryRecords& records, LeftOut& left_out) {
   return rows;
 }
 
-using Rows = std::vector<const Row*>;
+using Rows = std::vector<const Exam*>;
 
 // The column stays empty if no row has a name.
 template <typename Get>
 NameColumn Names(const Rows& rows, bool any_case, Get get) {
   NameColumn column;
   absl::flat_hash_map<std::string, uint32_t> index;
-  for (const Row* row : rows) {
-    const std::string name = get(row->exam);
+  for (const Exam* row : rows) {
+    const std::string name = get(*row);
     const auto [entry, added] =
         index.try_emplace(any_case ? Lower(name) : name, column.names.size());
     if (added) column.names.push_back(name);
@@ -102,10 +99,9 @@ DeviceColumns Answers(const Rows& rows, const std::string& name) {
   DeviceColumns device = {name};
   bool only_flags = true;
   bool any = false;
-  for (const Row* row : rows) {
-    const auto& answers = row->exam.answers;
-    const auto answer =
-        std::ranges::find(answers, name, &hl7::Exam::Answer::device);
+  for (const Exam* row : rows) {
+    const auto& answers = row->answers;
+    const auto answer = std::ranges::find(answers, name, &Exam::Answer::device);
     const bool ran = answer != answers.end();
     any |= ran;
     only_flags &= !ran || answer->is_flag;
@@ -119,10 +115,9 @@ DeviceColumns Answers(const Rows& rows, const std::string& name) {
 }
 
 void FillColumns(const Rows& rows, const hl7::Mapping& mapping, Log& log) {
-  using hl7::Exam;
-  for (const Row* row : rows) {
-    const Exam& exam = row->exam;
-    log.id.push_back(*row->id);
+  for (const Exam* row : rows) {
+    const Exam& exam = *row;
+    log.id.push_back(exam.accession);
     log.arrival.push_back(exam.arrival.value_or(0));
     log.stat.push_back(exam.stat.value_or(false));
     if (!exam.reported) continue;
@@ -161,7 +156,7 @@ void Explain(const Rows& rows, const LeftOut& left_out, LoadedLog& loaded) {
   say(warnings, left_out.results,
       " with an AI's result matched no order, by accession or by study UID");
   const size_t early = std::ranges::count_if(
-      rows, [](const Row* row) { return row->exam.reported_early; });
+      rows, [](const Exam* row) { return row->reported_early; });
   say(10 * early > rows.size() ? warnings : notes, early,
       " reported before being marked complete, and taken to arrive at the "
       "report. If that is many, check each sender's time zone");
@@ -187,13 +182,13 @@ void Explain(const Rows& rows, const LeftOut& left_out, LoadedLog& loaded) {
 void AddExams(const hl7::Mapping& mapping, hl7::MemoryRecords& records,
               LoadedLog& loaded) {
   LeftOut left_out;
-  const std::vector<Row> settled = SettleAll(records, left_out);
+  const std::vector<Exam> settled = SettleAll(records, left_out);
   Rows rows;
   rows.reserve(settled.size());
-  for (const Row& row : settled) rows.push_back(&row);
-  std::ranges::sort(rows, [](const Row* a, const Row* b) {
-    return std::tie(a->exam.arrival, *a->id) <
-           std::tie(b->exam.arrival, *b->id);
+  for (const Exam& row : settled) rows.push_back(&row);
+  std::ranges::sort(rows, [](const Exam* a, const Exam* b) {
+    return std::tie(a->arrival, a->accession) <
+           std::tie(b->arrival, b->accession);
   });
   if (!rows.empty()) FillColumns(rows, mapping, loaded.log);
   Explain(rows, left_out, loaded);
