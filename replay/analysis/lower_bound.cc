@@ -79,13 +79,21 @@ double ToTwelveDigits(double value) {
 }  // namespace
 
 std::string WhyNoLowerBound(const Scenario& scenario) {
+  if (scenario.staffing->turns()) {
+    return "on recorded turns a read's length depends on the turn that it "
+           "fills";
+  }
   return scenario.staffing->rostered() ? "the readers work in shifts" : "";
 }
 
 std::optional<double> LowerBound(const Scenario& scenario) {
   if (!WhyNoLowerBound(scenario).empty()) return std::nullopt;
   const Log& log = scenario.log();
-  const double speed = scenario.staffing->readers();
+  const Staffing& staffing = *scenario.staffing;
+  const double speed = staffing.Capacity(0, 1);  // Of all readers together.
+  const double top_speed = staffing.top_speed();
+  // A read at another speed is rounded to the microsecond, perhaps downwards.
+  const double rounding = staffing.speeds_vary() ? top_speed : 0;
   Backlog backlog;
 
   // Times are in work done since the busy period began, to keep them small.
@@ -98,7 +106,8 @@ std::optional<double> LowerBound(const Scenario& scenario) {
     now += time;
   };
   for (size_t i = 0; i < log.size(); ++i) {
-    if (log.read[i] == 0) continue;
+    const double read = static_cast<double>(log.read[i]) - rounding;
+    if (read <= 0) continue;
     const double arrival = static_cast<double>(log.arrival[i] - began) * speed;
     for (; !backlog.empty() && backlog.Top().left <= arrival - now;
          backlog.Pop()) {
@@ -113,13 +122,15 @@ std::optional<double> LowerBound(const Scenario& scenario) {
       now = arrival;
     }
     const double weight = scenario.Weight(i);
-    const auto read = static_cast<double>(log.read[i]);
     served -= weight * now;
     reads += weight * read;
     backlog.Push({weight / read, read});
   }
   const std::vector<Work> left = std::move(backlog).Drain();
   for (size_t k = left.size(); k-- > 0;) serve(left[k], left[k].left);
+  // One reader has a case at a time, so it ends at least half a read after the
+  // mean instant of its service.
+  reads /= top_speed;
   return ToTwelveDigits(ToMinutes(std::max(served / speed + reads / 2, reads)));
 }
 

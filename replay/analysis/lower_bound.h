@@ -10,9 +10,9 @@
 
 namespace alphapoint {
 
-// The readers are replaced by one who is as fast as all together, switches
-// freely, and always serves the highest true weight per full read time. None
-// under a roster. It says nothing of `recorded`, whose readers are the log's.
+// The readers are replaced by one who is as fast as all together, reads every
+// section, switches freely, and always serves the highest true weight per full
+// read time. It says nothing of `recorded`, whose readers are the log's.
 std::optional<double> LowerBound(const Scenario& scenario);
 
 // Why there is no bound, as a clause. Empty where there is one.

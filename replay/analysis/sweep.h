@@ -33,17 +33,21 @@ struct Sweep {
 
   std::vector<Axis> axes;
   std::vector<Point> points;  // The last axis changes fastest.
+  // What was assumed of the log, and which settings had no effect.
+  std::vector<std::string> notes;
 };
 
 struct SweepOptions {
   // The log to replay. `epsilon` replaces its predictions by drawn ones.
-  const Workload* workload = nullptr;
+  const Log* log = nullptr;
   // Else whether to replay a log generated at each point, from the same seed
   // and from `source` if that is set. Else the closed forms.
   bool generate = false;
   const Log* source = nullptr;
   std::vector<Strategy> strategies;  // Empty for the usual ones.
-  Progress* progress = nullptr;      // Counts points.
+  // The flags that were given, so that those with no effect can be noted.
+  std::vector<std::string> flags;
+  Progress* progress = nullptr;  // Counts points.
 };
 
 // Uses all cores; the result does not depend on how many there are.

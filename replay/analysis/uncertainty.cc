@@ -136,11 +136,19 @@ absl::Status NoInterval(const std::string& why) {
 Blocks CutIntoBlocks(const Scenario& scenario) {
   const Log& log = scenario.log();
   const size_t cases = log.size();
-  const std::optional<double> load = scenario.Load();
-  if (!load) return {{}, "the cases come as one batch"};
-  if (*load >= 1) return {{}, "the log is overloaded"};
-
   const auto span = static_cast<double>(scenario.workload->span());
+  std::optional<double> load = scenario.Load();
+  if (span == 0) return {{}, "the cases come as one batch"};
+  if (!load) return {{}, "all the cases come while nobody is on duty"};
+  // On turns the readers always have just the time for the work.
+  if (*load >= 1 && !scenario.staffing->turns()) {
+    return {{}, "the log is overloaded"};
+  }
+  if (const std::optional<SectionLoad> busiest = scenario.BusiestSections()) {
+    if (busiest->load >= 1) return {{}, "a section is overloaded"};
+    load = std::max(*load, busiest->load);
+  }
+
   const bool many_days = log.dated && cases >= kMinDays * kMinDayCases &&
                          span > (kMinDays - 1.0) * kMicrosPerDay;
   if (cases < kMinCases && !many_days) {

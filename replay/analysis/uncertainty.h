@@ -10,7 +10,6 @@
 #define ALPHAPOINT_REPLAY_ANALYSIS_UNCERTAINTY_H_
 
 #include <cstdint>
-#include <optional>
 #include <string>
 #include <vector>
 
@@ -55,16 +54,6 @@ struct Interval {
 absl::StatusOr<Interval> RatioInterval(const Blocks& blocks,
                                        const std::vector<double>& costs,
                                        const std::vector<double>& baseline);
-
-// For callers that have not yet moved to the call above.
-inline std::optional<Interval> RatioInterval(
-    const std::vector<double>& costs, const std::vector<double>& baseline,
-    uint64_t) {
-  Blocks blocks;
-  for (uint32_t k = 1; k <= costs.size(); ++k) blocks.ends.push_back(k);
-  const auto interval = RatioInterval(blocks, costs, baseline);
-  return interval.ok() ? std::optional(*interval) : std::nullopt;
-}
 
 }  // namespace alphapoint
 

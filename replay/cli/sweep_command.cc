@@ -64,15 +64,16 @@ absl::Status SweepGrid(const Call& call) {
                                       (FLAGS_generate || call.Has("policy"))};
   AP_RETURN_IF_ERROR(CheckSweepFlags(call, axes, options.generate));
   AP_ASSIGN_OR_RETURN(options.strategies, StrategiesOf(call));
+  for (const auto& flag : call.flags) options.flags.push_back(flag.first);
   AP_ASSIGN_OR_RETURN(Job job, Job::Start(call));
-  std::optional<Workload> workload;
+  std::optional<Log> log;
   std::unique_ptr<Log> source;
   if (options.generate) {
     AP_ASSIGN_OR_RETURN(source, ReadSource(call, job));
     options.source = source.get();
   } else if (!call.logs.empty()) {
     AP_ASSIGN_OR_RETURN(LoadedLog loaded, job.Read(call.logs));
-    options.workload = &workload.emplace(std::move(loaded.log));
+    options.log = &log.emplace(std::move(loaded.log));
     if (call.settings.has_epsilon() ||
         std::ranges::count(axes, "epsilon", &Axis::name) > 0) {
       job.Note("the log's predictions are replaced by flags drawn at epsilon.");
@@ -83,6 +84,7 @@ absl::Status SweepGrid(const Call& call) {
   AP_ASSIGN_OR_RETURN(const Sweep sweep,
                       RunSweep(call.settings, axes, options));
   meter.reset();
+  for (const std::string& note : sweep.notes) job.Note(note);
   job.Warn(WarningsOf(sweep));
   return job.Finish(&sweep);
 }

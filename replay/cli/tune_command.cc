@@ -1,27 +1,40 @@
 // `alphapoint tune`: fits and chooses a configuration.
 
-#include <cstdlib>
-#include <memory>
+#include <filesystem>
+#include <optional>
 #include <string>
+#include <system_error>
 #include <utility>
 
+#include "absl/strings/str_cat.h"
 #include "base/status.h"
+#include "base/text.h"
 #include "replay/cli/commands.h"
 #include "replay/cli/flags.h"
 #include "replay/cli/job.h"
 #include "replay/cli/meter.h"
 #include "replay/output/tuned_file.h"
+#include "replay/sim/prepare.h"
+#include "replay/tune/tune.h"
 
 DEFINE_double(cap_wait, 0,
               "choose only what keeps every wait under this many minutes");
 DEFINE_double(cap_interruptions, 0,
               "choose only what keeps set-asides a reader-hour under this");
+DEFINE_bool(cheapest, false,
+            "choose the policy that costs least, however disruptive, with a "
+            "waiting limit only if a cap needs one");
+DEFINE_bool(
+    full_search, false,
+    "on a long log too, replay every candidate and check on every case");
 
 namespace alphapoint {
 namespace {
 
 absl::StatusOr<TuneOptions> TuneOptionsOf(const Call& call) {
-  TuneOptions options = {.views = call.Has("report")};
+  TuneOptions options = {.cheapest = FLAGS_cheapest,
+                         .full_search = FLAGS_full_search,
+                         .views = call.Has("report")};
   if (call.Has("cap_wait")) options.cap_wait = FLAGS_cap_wait;
   if (call.Has("cap_interruptions")) {
     options.cap_interruptions = FLAGS_cap_interruptions;
@@ -41,20 +54,47 @@ absl::StatusOr<TuneOptions> TuneOptionsOf(const Call& call) {
   return options;
 }
 
+// The configuration may be read from any folder, so its paths are made whole.
+// A pipe has no such path, and stays as it was typed.
+void MakeWhole(const char* setting, std::string& path, Job& job) {
+  std::error_code error;
+  const std::filesystem::path whole = std::filesystem::canonical(path, error);
+  if (!error) path = whole;
+  if (error || !std::filesystem::is_regular_file(whole, error)) {
+    job.Note(absl::StrCat("the configuration's ", setting, " is ", Quoted(path),
+                          ", which is not a file that can be read again. Give "
+                          "--",
+                          setting, " beside --config in a replay."));
+  }
+}
+
+void MakePathsWhole(Settings& settings, Job& job) {
+  const std::string& roster = settings.roster();
+  if (!roster.empty() && roster != "log" && roster != "turns") {
+    MakeWhole("roster", *settings.mutable_roster(), job);
+  }
+  for (std::string& path : *settings.mutable_join()) {
+    MakeWhole("join", path, job);
+  }
+  if (settings.has_from()) MakeWhole("from", *settings.mutable_from(), job);
+}
+
 absl::Status TuneLog(const Call& call) {
   AP_ASSIGN_OR_RETURN(TuneOptions options, TuneOptionsOf(call));
   AP_ASSIGN_OR_RETURN(Job job, Job::Start(call));
   AP_ASSIGN_OR_RETURN(LoadedLog loaded, job.Read(call.logs));
-  auto meter = std::make_unique<Meter>("Tuning");
-  options.progress = meter->progress();
-  AP_ASSIGN_OR_RETURN(Tuning tuning, Tune(Workload(std::move(loaded.log)),
-                                          call.settings, options));
+  std::optional<Meter> meter("Preparing");
+  AP_ASSIGN_OR_RETURN(Scenario whole,
+                      Prepare(std::move(loaded.log), call.settings));
   meter.reset();
-  // The file may be read from any folder.
-  const std::string& roster = tuning.settings.roster();
-  const std::unique_ptr<char, void (*)(void*)> whole(
-      realpath(roster.c_str(), nullptr), std::free);
-  if (whole && roster != "log") tuning.settings.set_roster(whole.get());
+  for (const std::string& note : whole.notes) job.Note(note);
+  job.NoteIdleFlags(whole, options.strategies);
+
+  options.progress = meter.emplace("Tuning").progress();
+  AP_ASSIGN_OR_RETURN(Tuning tuning,
+                      Tune(std::move(whole), call.settings, options));
+  meter.reset();
+  MakePathsWhole(tuning.settings, job);
   job.Warn(tuning.later.warnings);
   AP_RETURN_IF_ERROR(job.output->Write(CommentedSettings(tuning)));
   return job.Finish(&tuning);
@@ -71,7 +111,8 @@ Command TuneCommand() {
       "--output=tuned.textproto",
       Command::Operand::kRequired,
       {"output"},
-      ReplayFlags("output cap_wait cap_interruptions format report"),
+      ReplayFlags("output cap_wait cap_interruptions cheapest full_search "
+                  "format report"),
       TuneLog};
 }
 

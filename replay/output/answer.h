@@ -10,8 +10,8 @@
 #include "replay/analysis/comparison.h"
 #include "replay/analysis/inspect.h"
 #include "replay/analysis/sweep.h"
-#include "replay/analysis/tune.h"
 #include "replay/theory/theory.h"
+#include "replay/tune/tuning.h"
 
 namespace alphapoint {
 

@@ -5,7 +5,9 @@
 #include <string>
 #include <vector>
 
+#include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "replay/analysis/conclusion.h"
 #include "replay/analysis/words.h"
 #include "replay/output/comparison_table.h"
 #include "replay/output/forms.h"
@@ -20,7 +22,7 @@ using Cells = std::vector<std::string>;
 void AddColumns(const Comparison& comparison, TextTable& table) {
   table.Columns("", {"policy"})
       .Columns(ClassLabel(comparison.classes.front().name()), {"mean", "worst"})
-      .Columns("missed", {"mean"})
+      .Columns(comparison.graded ? "unflagged" : "missed", {"mean"})
       .Columns(ClassLabel(comparison.classes.back().name()), {"mean", "worst"})
       .Columns("weighted turnaround", {"change", "95% interval"});
 }
@@ -40,6 +42,20 @@ void AddRows(const Comparison& comparison, const Cells& values,
   }
 }
 
+std::string Footnote(const Comparison& comparison) {
+  return absl::StrCat(
+      "Turnarounds are minutes. ",
+      comparison.graded
+          ? "Unflagged cases are urgent, with a score under the threshold. "
+          : "Missed cases are urgent and unflagged. ",
+      comparison.how_drawn.empty()
+          ? ""
+          : absl::StrCat("These figures rest on made-up data: at the first "
+                         "point, ",
+                         comparison.how_drawn, ". "),
+      Conclude(comparison).readers);
+}
+
 }  // namespace
 
 Json Describe(const Sweep& sweep, bool) {
@@ -53,6 +69,7 @@ Json Describe(const Sweep& sweep, bool) {
     entry.update(point.theory ? Describe(*point.theory, false)
                               : Describe(*point.comparison, false));
   }
+  out["notes"] = sweep.notes;
   return out;
 }
 
@@ -80,8 +97,7 @@ std::string Table(const Sweep& sweep) {
   std::string text = table.Text();
   for (const std::string& note : notes) text += "\n" + Paragraph(note);
   if (first.comparison) {
-    text +=
-        "\nTurnarounds are minutes. Missed cases are urgent and unflagged.\n";
+    text += "\n" + Paragraph(Footnote(*first.comparison));
   }
   return text;
 }

@@ -5,7 +5,7 @@
 
 #include <string>
 
-#include "replay/analysis/tune.h"
+#include "replay/tune/tuning.h"
 
 namespace alphapoint {
 

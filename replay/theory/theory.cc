@@ -2,7 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
+#include <vector>
 
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
 #include "base/status.h"
 #include "replay/sim/process.h"
 #include "replay/theory/queueing.h"
@@ -114,14 +118,29 @@ void AddBatch(const Settings& settings, const Process& process,
 
 absl::Status CheckCovered(const Settings& settings, const Process& process) {
   const Config& config = process.config;
-  if (config.classes.size() > 2 || config.alphas.size() > 1 ||
-      config.look_accuracy < 1 || config.resume_factor > 1 ||
-      config.max_wait < kMaxTime || config.learn_memory > 0 || process.auc ||
-      !settings.roster().empty()) {
+  const std::pair<bool, const char*> beyond[] = {
+      {config.classes.size() > 2, "more than two classes"},
+      {config.alphas.size() > 1, "several looks"},
+      {config.look_accuracy < 1, "unsure looks"},
+      {process.auc.has_value(), "scores"},
+      {config.resume_factor > 1, "a cost to resume"},
+      {config.max_wait < kMaxTime, "a waiting limit"},
+      {config.learn_memory > 0, "learning"},
+      {!settings.roster().empty(), "a roster or recorded turns"},
+      {settings.has_sections(), "sections"},
+      {settings.levels_size() > 0, "order levels"},
+      {settings.devices_size() > 0, "several devices"},
+      {settings.has_follow() && settings.follow() != 1,
+       "advice that is not always followed"},
+  };
+  std::vector<const char*> used;
+  for (const auto& [applies, name] : beyond) {
+    if (applies) used.push_back(name);
+  }
+  if (!used.empty()) {
     return UsageError(
-        "no formula applies to more than two classes, several or unsure looks, "
-        "scores, a cost to resume, a waiting limit, learning or a roster; "
-        "replay a generated log, or use sweep --generate");
+        absl::StrCat("no formula applies to ", absl::StrJoin(used, ", or to "),
+                     "; replay a generated log, or use sweep --generate"));
   }
   if (settings.urgent_cases() > process.cases) {
     return UsageError("urgent_cases must be at most cases");
