@@ -144,7 +144,9 @@ std::string DelayedText(const Comparison& comparison,
       " Of the ", Counted(result.classes[0].cases, urgent), ", ",
       Grouped(cases), cases == 1 ? " finishes" : " finish", later, ", by ",
       Figure(mean), " minutes",
-      cases == 1 ? "" : " on average and " + Figure(most) + " at worst", ".");
+      cases == 1 ? "" : " on average and " + Figure(most) + " at worst", ".",
+      comparison.turns ? " That includes cases that merely fill a longer turn."
+                       : "");
 }
 
 std::string WhoWaits(const Comparison& comparison) {
@@ -282,25 +284,38 @@ std::string HeadroomText(const Comparison& comparison) {
       "; nothing can win the rest without faster or more readers.");
 }
 
-// The hour of day whose cases account for most of the gap in waiting.
-std::string FurthestHour(const HourlyWaits& replayed,
-                         const HourlyWaits& recorded) {
+// Whether a replayed wait is more than 25% off the recorded one. A wait that is
+// a sliver of the turnaround may be off by any share.
+bool FarOff(double replayed, double recorded, double turnaround) {
+  return std::abs(replayed - recorded) >
+         std::max(0.25 * recorded, 0.02 * turnaround);
+}
+
+// Of the hours of day in which a class is far off, the one that accounts for
+// the most waiting. Hours with few cases are left to the plot.
+std::string FurthestHour(const Comparison& comparison,
+                         const HourlyWaits& replayed) {
+  constexpr uint64_t kEnoughCases = 30;
   std::string text;
   double widest = 0;
-  size_t busy_hours = 0;
   for (size_t hour = 0; hour < kHours; ++hour) {
-    const WaitTotal ours = WaitsBetween(replayed, hour, hour + 1);
-    const WaitTotal theirs = WaitsBetween(recorded, hour, hour + 1);
-    busy_hours += ours.cases > 0;
-    if (std::abs(ours.minutes - theirs.minutes) <= widest) continue;
-    widest = std::abs(ours.minutes - theirs.minutes);
-    text = absl::StrFormat(
-        " By hour of day, the gap matters most for cases that arrive from "
-        "%02d:00 to %02d:59: %s against %s.",
-        hour, hour, Figure(ours.minutes / ours.cases),
-        Figure(theirs.minutes / theirs.cases));
+    for (size_t c = 0; c < comparison.classes.size(); ++c) {
+      const auto [cases, recorded] =
+          comparison.fidelity->recorded_hourly[hour][c];
+      const double ours = replayed[hour][c].minutes;
+      if (cases < kEnoughCases || std::abs(ours - recorded) <= widest ||
+          !FarOff(ours / cases, recorded / cases,
+                  comparison.fidelity->recorded[c].mean))
+        continue;
+      widest = std::abs(ours - recorded);
+      text = absl::StrFormat(
+          " By hour of day, the gap matters most for %s cases that arrive from "
+          "%02d:00 to %02d:59: %s against %s.",
+          ClassLabel(comparison.classes[c].name()), hour, hour,
+          Figure(ours / cases), Figure(recorded / cases));
+    }
   }
-  return busy_hours > 1 && widest > 1e-6 ? text : "";
+  return text;
 }
 
 std::string FidelityText(const Comparison& comparison) {
@@ -313,9 +328,7 @@ std::string FidelityText(const Comparison& comparison) {
     const Turnaround& recorded = comparison.fidelity->recorded[c];
     if (recorded.cases == 0) continue;
     const double wait = closest.classes[c].mean_wait;
-    // A wait that is a sliver of the turnaround may be off by any share.
-    far |= std::abs(wait - recorded.mean_wait) >
-           std::max(0.25 * recorded.mean_wait, 0.02 * recorded.mean);
+    far |= FarOff(wait, recorded.mean_wait, recorded.mean);
     parts.push_back(absl::StrCat(
         Figure(wait), " against ", Figure(recorded.mean_wait), " recorded for ",
         ClassLabel(comparison.classes[c].name()), " cases"));
@@ -331,8 +344,7 @@ std::string FidelityText(const Comparison& comparison) {
       "Closest to what happened is ", closest.strategy.name,
       ", which misses a case's finish by ", Figure(*closest.gap_to_recorded),
       " minutes on average. Its mean wait in minutes is ", Listed(parts), ".",
-      far ? advice : "",
-      FurthestHour(closest.hourly_waits, comparison.fidelity->recorded_hourly));
+      far ? advice : "", FurthestHour(comparison, closest.hourly_waits));
 }
 
 }  // namespace

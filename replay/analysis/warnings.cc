@@ -100,11 +100,25 @@ std::optional<std::string> WorstCaseWarning(const Comparison& comparison,
                       "'s: ", absl::StrJoin(instances, "; "), ".", remedy);
 }
 
-// Whether a waiting limit has at least doubled a group's wait, and by enough to
-// add a tenth to its turnaround.
-bool HeldBack(const Turnaround& with, const Turnaround& without) {
-  return with.mean_wait >= 2 * without.mean_wait &&
-         with.mean > 1.1 * without.mean;
+double MeanWait(const Outcome& outcome) {
+  double cases = 0;
+  double minutes = 0;
+  for (const Turnaround& each : outcome.classes) {
+    cases += each.cases;
+    minutes += each.cases * each.mean_wait;
+  }
+  return minutes / cases;
+}
+
+// Whether a waiting limit takes much of a group's advantage. It does if it
+// doubles the group's turnaround. It also does if it adds a tenth, and moves
+// the group's wait a quarter of the way to `usual_wait`, that of all cases.
+bool HeldBack(const Turnaround& with, const Turnaround& without,
+              double usual_wait) {
+  if (with.mean > 2 * without.mean) return true;
+  const double advantage = usual_wait - without.mean_wait;
+  return with.mean > 1.1 * without.mean && advantage > 0 &&
+         with.mean_wait - without.mean_wait > advantage / 4;
 }
 
 // Overdue cases go first, oldest first. On a backlog most cases are overdue, so
@@ -122,7 +136,7 @@ std::optional<std::string> CancelledTriageWarning(
     std::vector<std::string> losses;
     const auto add = [&](const std::string& name, const Turnaround& with,
                          const Turnaround& without) {
-      if (!HeldBack(with, without)) return;
+      if (!HeldBack(with, without, MeanWait(*result))) return;
       losses.push_back(absl::StrCat(name, " cases take ", Figure(with.mean),
                                     " minutes on average, in place of ",
                                     Figure(without.mean)));

@@ -1,4 +1,5 @@
-// A comparison as JSON.
+// A comparison as JSON. The keys of a policy are also the columns of the CSV,
+// so a new one goes last.
 
 #include <optional>
 #include <string>
@@ -120,27 +121,24 @@ Json Describe(const Comparison& comparison, const PolicyResult& result,
   out["weighted_completion"] = result.weighted_completion;
   out["set_asides"] = result.set_asides;
   out["set_asides_per_reader_hour"] = OrNull(result.set_asides_per_reader_hour);
-  if (comparison.baseline == 0) {
-    out["versus_baseline"] = Versus(result.ratio, result.interval);
-  } else {
-    // The first policy is `recorded`, and the readers are simulated. The ratio
-    // to it is mere arithmetic, so it gets no interval.
-    const double first = comparison.policies[0].weighted_turnaround;
-    out["versus_baseline"] =
-        Versus(first > 0 ? std::optional(result.weighted_turnaround / first)
-                         : std::nullopt,
-               std::nullopt);
-    out["versus_fifo"] = Versus(result.ratio, result.interval);
-  }
-  out["no_interval"] = OrNull(result.no_interval);
+  // Where the first policy is `recorded` and the readers are simulated, the
+  // ratio to it is mere arithmetic, so it gets no interval.
+  const double first = comparison.policies[0].weighted_turnaround;
+  out["versus_baseline"] =
+      Versus(first > 0 ? std::optional(result.weighted_turnaround / first)
+                       : std::nullopt,
+             comparison.baseline == 0 ? result.interval : std::nullopt);
   AddGroups(comparison, result, views, out);
+  out["procedures"] = Procedures(comparison, result);
+  if (result.limit)
+    out["without_max_wait"] = Variant(comparison, result.limit->without);
   const auto [delayed, mean_extra, max_extra] = result.urgent_delayed;
   out["urgent_delayed"]["cases"] = delayed;
   out["urgent_delayed"]["mean_extra"] = delayed > 0 ? Json(mean_extra) : Json();
   out["urgent_delayed"]["max_extra"] = delayed > 0 ? Json(max_extra) : Json();
-  out["procedures"] = Procedures(comparison, result);
-  if (result.limit)
-    out["without_max_wait"] = Variant(comparison, result.limit->without);
+  if (comparison.baseline > 0)
+    out["versus_fifo"] = Versus(result.ratio, result.interval);
+  out["no_interval"] = OrNull(result.no_interval);
   if (views) AddViews(result.views, out);
   return out;
 }

@@ -86,13 +86,10 @@ std::string WhoPays(const Comparison& comparison) {
   TextTable table;
   const bool compared = comparison.policies.size() > 1;
   table.Columns("", {"policy"});
-  if (compared) table.Columns("urgent, delayed", {"cases", "by", "worst"});
-  table
-      .Columns(absl::StrCat(UnflaggedLabel(comparison), " (",
-                            Count(comparison.policies[0].missed.cases), ")"),
-               {"mean", "worst"})
+  if (compared) table.Columns("delayed", {"cases", "by", "worst"});
+  table.Columns(UnflaggedLabel(comparison), {"mean", "worst"})
       .Columns(ClassLabel(comparison.classes.back().name()), {"worst wait"})
-      .Columns("asides a", {"reader-hr"})
+      .Columns("set-asides a", {"reader-hour"})
       .Columns("weighted", {"turnaround"});
   const auto add = [&](Cells row) {
     if (!compared) row.erase(row.begin() + 1, row.begin() + 4);
@@ -114,7 +111,16 @@ std::string WhoPays(const Comparison& comparison) {
   if (comparison.lower_bound)
     add({"lower bound", "", "", "", "", "", "", "",
          Figure(*comparison.lower_bound)});
-  return table.Text();
+  const std::string urgent = ClassLabel(comparison.classes[0].name()) + " case";
+  return Paragraph(absl::StrCat(
+             "Who pays: ",
+             compared
+                 ? absl::StrCat(urgent, "s that finish later than under ",
+                                comparison.Baseline().strategy.name, ", and ")
+                 : "",
+             "the ", Counted(comparison.policies[0].missed.cases, urgent),
+             " with no flag.")) +
+         table.Text();
 }
 
 // A row for each group and policy. The groups are classes, levels or sections.
@@ -175,24 +181,32 @@ std::string WaitsByHour(const Comparison& comparison) {
   if (!comparison.fidelity) return "";
   const PolicyResult& closest =
       comparison.policies[comparison.fidelity->policy];
+  const HourlyWaits& recorded = comparison.fidelity->recorded_hourly;
   Cells bands;
-  Cells recorded = {"recorded"};
-  Cells replayed = {closest.strategy.name};
+  std::vector<size_t> starts;
   for (size_t hour = 0; hour < kHours; hour += kBand) {
-    const WaitTotal real =
-        WaitsBetween(comparison.fidelity->recorded_hourly, hour, hour + kBand);
-    if (real.cases == 0) continue;
+    if (WaitsBetween(recorded, hour, hour + kBand).cases == 0) continue;
     bands.push_back(absl::StrFormat("%02d-%02d", hour, hour + kBand));
-    recorded.push_back(Cell(real.minutes / real.cases));
-    replayed.push_back(
-        Cell(WaitsBetween(closest.hourly_waits, hour, hour + kBand).minutes /
-             real.cases));
+    starts.push_back(hour);
   }
   if (bands.size() < 2) return "";
-  TextTable table;
-  table.Columns("", {"mean wait"}).Columns("hour of arrival", bands);
-  table.Row(recorded);
-  table.Row(replayed);
+  TextTable table(2);
+  table.Columns("", {"mean wait", ""}).Columns("hour of arrival", bands);
+  const auto add = [&](size_t c, Cells row, const HourlyWaits& waits) {
+    for (size_t start : starts) {
+      WaitTotal total;
+      for (size_t hour = start; hour < start + kBand; ++hour)
+        total.Add(waits[hour][c]);
+      row.push_back(total.cases > 0 ? Cell(total.minutes / total.cases) : "-");
+    }
+    table.Row(row);
+  };
+  for (size_t c : {size_t{0}, comparison.classes.size() - 1}) {
+    add(c,
+        {Printable(ClassLabel(comparison.classes[c].name()), 14), "recorded"},
+        recorded);
+    add(c, {"", closest.strategy.name}, closest.hourly_waits);
+  }
   return table.Text();
 }
 

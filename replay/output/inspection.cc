@@ -31,16 +31,16 @@ std::string Line(const std::string& name, const Parts&... value) {
                    16);
 }
 
-Json Listing(const std::vector<Inspection::Part>& parts,
-             bool with_urgent_share) {
+Json Listing(const std::vector<Inspection::Part>& parts, bool classes) {
   Json out = Json::array();
   for (const Inspection::Part& part : parts) {
     Json& entry = out.emplace_back();
     entry["name"] = part.name;
     entry["cases"] = part.cases;
     entry["mean_read_minutes"] = OrNull(part.mean_read);
+    if (classes) continue;
     entry["recorded_mean_turnaround"] = OrNull(part.mean_turnaround);
-    if (with_urgent_share) entry["prevalence"] = OrNull(part.urgent_share);
+    entry["prevalence"] = OrNull(part.urgent_share);
   }
   return out;
 }
@@ -196,7 +196,8 @@ Json Describe(const Inspection& log, bool) {
   class_names.reserve(log.classes.size());
   for (const Inspection::Part& each : log.classes)
     class_names.push_back(each.name);
-  out.update(Describe(log.ai, class_names, false));
+  const Json ai = Describe(log.ai, class_names, false);
+  out.update(ai);
   if (log.with_truth == 0) {
     out["urgent"] = out["prevalence"] = nullptr;
   } else {
@@ -209,9 +210,14 @@ Json Describe(const Inspection& log, bool) {
   out["procedures"] = log.procedures;
   out["named_readers"] = log.named_readers;
   out["recorded"] = log.with_end > 0;
-  out["classes"] = Listing(log.classes, false);
-  out["sections"] = Listing(log.sections.listed, true);
-  out["levels"] = Listing(log.levels.listed, true);
+  out["classes"] = Listing(log.classes, true);
+  // The keys are also the columns of the CSV, so newer ones go last.
+  for (const char* key : {"scored_late", "mean_delay_minutes", "devices"}) {
+    out.erase(key);
+    out[key] = ai[key];
+  }
+  out["sections"] = Listing(log.sections.listed, false);
+  out["levels"] = Listing(log.levels.listed, false);
   out["readers_model"] = log.turns ? "turns" : "simulated";
   out["with_truth"] = log.with_truth;
   out["with_read_time"] = log.with_read;
