@@ -149,8 +149,8 @@ class Hosting {
   explicit Hosting(Worklist& worklist) : worklist_(&worklist) {}
 
   // Runs `work` under the list's lock, and returns its status once the batch is
-  // on disk. An error from `work` undoes nothing, but for kInternal, which
-  // undoes all. If the answer is kUnavailable, take it that nothing was kept.
+  // on disk. After kInternal, kUnavailable or kDataLoss nothing is kept, so
+  // `work` should return those. Any other error from `work` undoes nothing.
   // `work` must not call the worklist, and may be run again if it changed
   // nothing.
   absl::Status Together(absl::FunctionRef<absl::Status(Batch&)> work) const;

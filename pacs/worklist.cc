@@ -1,54 +1,36 @@
 #include "pacs/worklist.h"
 
 #include <cstdio>
-#include <type_traits>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "absl/time/clock.h"
 #include "base/status.h"
 #include "pacs/guard.h"
-#include "pacs/internal/store.h"
+#include "pacs/internal/record.h"
+#include "pacs/internal/text.h"
 #include "pacs/internal/trace_builder.h"
 #include "pacs/internal/views.h"
+#include "pacs/internal/worklist_impl.h"
 
 namespace alphapoint {
 
+namespace {
+
 using pacs::Clerk;
 
-class Worklist::Impl : public pacs::Store {
- public:
-  using Store::Store;
+absl::StatusOr<StudyState> Report(pacs::Store& store, std::string_view name,
+                                  std::string_view device,
+                                  pacs::ResultReport result) {
+  return store.Ask([&](Clerk& clerk) -> absl::StatusOr<StudyState> {
+    result.device = device;
+    AP_ASSIGN_OR_RETURN(const StudyState state, clerk.Score(name, result, {}));
+    // The result is kept in case the study comes again.
+    return state > StudyState::kFinished ? StudyState::kExpected : state;
+  });
+}
 
-  // Run, for a request that has an answer.
-  template <typename Request>
-  auto Ask(Request request) {
-    std::invoke_result_t<Request, Clerk&> answer;
-    const absl::Status status = Run([&](Clerk& clerk) {
-      answer = request(clerk);
-      return StatusOf(answer);
-    });
-    if (!status.ok()) answer = status;
-    return answer;
-  }
-
-  template <typename Method, typename... Arguments>
-  auto AskAs(std::string_view reader, Method method, Arguments... arguments) {
-    return Ask([&](Clerk& clerk) -> decltype((clerk.*method)(arguments...)) {
-      AP_RETURN_IF_ERROR(clerk.Greet(reader));
-      return (clerk.*method)(arguments...);
-    });
-  }
-
-  uint64_t refusals = 0;  // Touched only by requests, so under the lock.
-
- private:
-  static absl::Status StatusOf(const absl::Status& status) { return status; }
-  template <typename T>
-  static absl::Status StatusOf(const absl::StatusOr<T>& answer) {
-    return answer.status();
-  }
-};
+}  // namespace
 
 absl::StatusOr<std::unique_ptr<Worklist>> Worklist::Open(
     WorklistOptions options) {
@@ -67,6 +49,11 @@ absl::StatusOr<std::unique_ptr<Worklist>> Worklist::Open(
   }
   if (options.absent_after.count <= 0) {
     return absl::InvalidArgumentError("the time until absent must be above 0");
+  }
+  if (options.long_wait.count <= 0 || options.unmatched_after.count < 0) {
+    return absl::InvalidArgumentError(
+        "the long wait must be above 0, and the time until unmatched 0 or "
+        "more");
   }
   if (!options.clock) {
     options.clock = [] { return Micros{absl::ToUnixMicros(absl::Now())}; };
@@ -88,91 +75,170 @@ absl::StatusOr<std::unique_ptr<Worklist>> Worklist::Open(
 
 Worklist::Worklist(std::unique_ptr<Impl> impl) : impl_(std::move(impl)) {}
 
-Worklist::~Worklist() = default;
+// Closing a forked copy would write to the parent's files, so it is abandoned.
+Worklist::~Worklist() {
+  if (impl_->forked()) impl_.release()->Disown();
+}
 
 absl::StatusOr<StudyState> Worklist::Admit(const Study& study) {
-  return impl_->Ask(
-      [&](Clerk& clerk) { return clerk.Admit(study, impl_->refusals); });
+  return impl_->Ask([&](Clerk& clerk) {
+    return clerk.Admit(study, Clerk::Offerer::kProgram, {});
+  });
 }
 
-absl::StatusOr<StudyState> Worklist::Score(std::string_view id, double score) {
-  return impl_->Ask(
-      [&](Clerk& clerk) { return clerk.Score(id, Prediction::Score(score)); });
+absl::StatusOr<StudyState> Worklist::Score(std::string_view name,
+                                           double score) {
+  return Score(name, score, "");
 }
 
-absl::StatusOr<StudyState> Worklist::Flag(std::string_view id, bool flagged) {
-  return impl_->Ask(
-      [&](Clerk& clerk) { return clerk.Score(id, Prediction::Flag(flagged)); });
+absl::StatusOr<StudyState> Worklist::Flag(std::string_view name, bool flagged) {
+  return Flag(name, flagged, "");
+}
+
+absl::StatusOr<StudyState> Worklist::Score(std::string_view name, double score,
+                                           std::string_view device) {
+  return Report(*impl_, name, device, {.score = score});
+}
+
+absl::StatusOr<StudyState> Worklist::Flag(std::string_view name, bool flagged,
+                                          std::string_view device) {
+  return Report(*impl_, name, device, {.flagged = flagged});
+}
+
+absl::StatusOr<StudyState> Worklist::Order(std::string_view name,
+                                           const OrderChange& change,
+                                           std::string_view by) {
+  return impl_->Ask([&](Clerk& clerk) {
+    return clerk.Order(name, change, {std::string(by)});
+  });
+}
+
+absl::Status Worklist::Close(std::string_view name, std::string_view reader,
+                             std::string_view finding, std::string_view by) {
+  return impl_->Run([&](Clerk& clerk) {
+    return clerk
+        .Close(name, {std::string(reader), std::string(finding)},
+               {std::string(by)})
+        .status();
+  });
 }
 
 absl::Status Worklist::Cancel(std::string_view id) {
-  return impl_->Run([&](Clerk& clerk) { return clerk.Cancel(id); });
+  return impl_->Run([&](Clerk& clerk) -> absl::Status {
+    AP_RETURN_IF_ERROR(pacs::CheckName("an id", id));
+    if (clerk.board().Find(id) == nullptr) return absl::OkStatus();
+    return clerk.Cancel(id, {}).status();
+  });
+}
+
+absl::StatusOr<StudyState> Worklist::Cancel(std::string_view name,
+                                            std::string_view by) {
+  return impl_->Ask(
+      [&](Clerk& clerk) { return clerk.Cancel(name, {std::string(by)}); });
+}
+
+absl::StatusOr<StudyState> Worklist::Reopen(std::string_view name,
+                                            std::string_view by) {
+  return impl_->Ask(
+      [&](Clerk& clerk) { return clerk.Reopen(name, {std::string(by)}); });
 }
 
 absl::StatusOr<Advice> Worklist::Next(std::string_view reader) {
-  return impl_->AskAs(reader, &Clerk::Next);
+  return impl_->Ask([&](Clerk& clerk) { return clerk.Next(); }, reader);
 }
 
 absl::StatusOr<Advice> Worklist::Take(std::string_view reader,
                                       std::string_view id) {
-  return impl_->AskAs(reader, &Clerk::Take, id);
+  return impl_->Ask(
+      [&](Clerk& clerk) { return clerk.Take(id, /*force=*/false); }, reader);
+}
+
+absl::StatusOr<Advice> Worklist::TakeOver(std::string_view reader,
+                                          std::string_view id) {
+  return impl_->Ask(
+      [&](Clerk& clerk) { return clerk.Take(id, /*force=*/true); }, reader);
 }
 
 absl::StatusOr<Advice> Worklist::Look(std::string_view reader,
                                       std::string_view id,
                                       std::string_view finding) {
-  return impl_->AskAs(reader, &Clerk::Look, id, finding);
+  return impl_->Ask([&](Clerk& clerk) { return clerk.Look(id, finding); },
+                    reader);
 }
 
 absl::Status Worklist::Finish(std::string_view reader, std::string_view id,
                               std::string_view finding) {
-  return impl_->AskAs(reader, &Clerk::Finish, id, finding);
+  return impl_->Run([&](Clerk& clerk) { return clerk.Finish(id, finding); },
+                    reader);
 }
 
 absl::Status Worklist::PutBack(std::string_view reader, std::string_view id) {
-  return impl_->AskAs(reader, &Clerk::PutBack, id);
+  return impl_->Run([&](Clerk& clerk) { return clerk.PutBack(id); }, reader);
 }
 
 absl::Status Worklist::Leave(std::string_view reader) {
-  return impl_->AskAs(reader, &Clerk::Leave);
+  return impl_->Leave(reader);
+}
+
+absl::Status Worklist::SetSections(std::string_view reader,
+                                   const std::vector<std::string>& sections) {
+  return impl_->Run([&](Clerk& clerk) { return clerk.SetSections(sections); },
+                    reader);
+}
+
+absl::Status Worklist::Tick() { return impl_->Tick(); }
+
+absl::Status Worklist::Dismiss(std::string_view kind, std::string_view subject,
+                               std::string_view by) {
+  return impl_->Run(
+      [&](Clerk& clerk) { return clerk.Dismiss(kind, subject, by); });
+}
+
+absl::Status Worklist::Backup(const std::string& directory) const {
+  return impl_->Backup(directory);
 }
 
 absl::StatusOr<StudyState> Worklist::Find(std::string_view id) const {
   return impl_->Ask([&](Clerk& clerk) { return clerk.Find(id); });
 }
 
+absl::StatusOr<ListedStudy> Worklist::Describe(std::string_view name) const {
+  return impl_->Ask([&](Clerk& clerk) -> absl::StatusOr<ListedStudy> {
+    AP_ASSIGN_OR_RETURN(const journal::Study* study, clerk.Resolve(name));
+    return pacs::Listed(clerk.board(), clerk.now(), *study);
+  });
+}
+
+absl::StatusOr<std::vector<CaseEvent>> Worklist::History(
+    std::string_view name) const {
+  return impl_->Ask(
+      [&](Clerk& clerk) -> absl::StatusOr<std::vector<CaseEvent>> {
+        AP_ASSIGN_OR_RETURN(const journal::Study* study, clerk.Resolve(name));
+        return pacs::EventsOf(*study);
+      });
+}
+
 absl::StatusOr<Listing> Worklist::List(std::string_view reader,
                                        size_t limit) const {
-  return impl_->Ask([&](Clerk& clerk) -> absl::StatusOr<Listing> {
-    Listing listing = pacs::List(clerk.board(), clerk.now(), reader, limit);
-    listing.refusals = impl_->refusals;
-    return listing;
-  });
+  return impl_->List({.reader = std::string(reader), .limit = limit});
 }
 
 absl::StatusOr<std::string> Worklist::Trace(Micros since) const {
   // The lock is held for a page at a time, so that readers go on meanwhile.
   constexpr int kPage = 1000;
-  using Page = std::vector<journal::Study>;
-  uint64_t skip = 0;
-  bool last = false;
-  const auto read_page = [&](Clerk& clerk) -> absl::StatusOr<Page> {
-    AP_ASSIGN_OR_RETURN(Page page, clerk.archive().Read(skip, kPage));
-    last = page.size() < kPage;
-    if (!last) return page;
-    for (const journal::Study& study : clerk.board().finished()) {
-      AP_ASSIGN_OR_RETURN(const auto twin, clerk.archive().Find(study.id()));
-      if (!twin) page.push_back(study);
-    }
-    return page;
-  };
   std::string bytes;
   AP_RETURN_IF_ERROR(pacs::Guard([&]() -> absl::Status {
     pacs::TraceBuilder builder(impl_->setup());
-    for (; !last; skip += kPage) {
-      AP_ASSIGN_OR_RETURN(const Page page, impl_->Ask(read_page));
+    bool last = false;
+    for (uint64_t skip = 0; !last; skip += kPage) {
+      const auto read_page = [&](Clerk& clerk) {
+        return clerk.ReadEnded(skip, kPage, last);
+      };
+      AP_ASSIGN_OR_RETURN(const auto page, impl_->Ask(read_page));
       for (const journal::Study& study : page) {
-        if (study.read().truth().time() >= since.count) builder.Add(study);
+        if (!pacs::IsWithdrawn(study) && pacs::EndOf(study) >= since) {
+          builder.Add(study);
+        }
       }
     }
     AP_ASSIGN_OR_RETURN(bytes, std::move(builder).Build());
@@ -185,8 +251,16 @@ const std::vector<std::string>& Worklist::classes() const {
   return impl_->setup().classes;
 }
 
+const std::vector<std::string>& Worklist::levels() const {
+  return impl_->setup().levels;
+}
+
+const std::vector<std::string>& Worklist::devices() const {
+  return impl_->setup().devices;
+}
+
 const char* Worklist::policy() const {
-  return PolicyName(impl_->setup().config.policy);
+  return PolicyName(impl_->setup().config().policy);
 }
 
 }  // namespace alphapoint

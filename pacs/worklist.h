@@ -225,10 +225,11 @@ class Worklist {
 
   // Studies.
 
-  // Puts a study on the list. For one that is there it can only add STAT and
-  // change the reference. One that is finished stays so, and one that was
-  // cancelled starts afresh. What an Order said outranks the study's own level
-  // and section, and a STAT that an Order withdrew does not come back.
+  // Puts a study on the list. For one that is there it can only add STAT, fill
+  // in an empty level or section, and change the reference. One that is
+  // finished stays so, and one that was cancelled starts afresh. What an Order
+  // said outranks the study's own level and section, and a STAT that an Order
+  // withdrew does not come back.
   absl::StatusOr<StudyState> Admit(const Study& study);
 
   // An AI device's answer, from 0 to 1 or as a flag. Each device's last one

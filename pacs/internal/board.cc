@@ -3,145 +3,85 @@
 #include <algorithm>
 
 #include "base/status.h"
+#include "pacs/internal/clock.h"
+#include "pacs/internal/record.h"
 
 namespace alphapoint::pacs {
 namespace {
 
+using journal::Act;
 using journal::Event;
 
-absl::Status Must(Error error) {
+std::pair<bool, uint64_t> PlaceInLine(const Entry& entry) {
+  return {!entry.study.stat(), entry.study.serial()};
+}
+
+absl::string_view Key(std::string_view id) { return {id.data(), id.size()}; }
+
+}  // namespace
+
+absl::Status Board::Must(Error error) {
   return error == Error::kOk ? absl::OkStatus()
                              : absl::InternalError(ErrorText(error));
 }
 
-absl::Status Must(bool possible) {
+absl::Status Board::Must(bool possible) {
   return Must(possible ? Error::kOk : Error::kOutOfTurn);
 }
 
-std::pair<bool, uint64_t> PlaceInLine(const Entry& entry) {
-  return {!entry.study.stat(), entry.order};
-}
-
-}  // namespace
-
-absl::Status Board::Load(const journal::Snapshot& snapshot, uint32_t desks) {
-  // Whatever this run's capacity, an earlier run's backlog must fit.
-  AP_RETURN_IF_ERROR(
-      scheduler_.Init(setup_.config, {2 * kMaxCapacity, desks + 1}));
-  time_ = {snapshot.time()};
-  for (ReaderId id = desks + 1; id-- > 0;) {
-    AP_RETURN_IF_ERROR(Must(scheduler_.SetOnDuty(time_, id, false)));
-    if (id != kVisitor) free_desks_.push_back(id);
-  }
-  for (const std::string& reader : snapshot.readers()) {
-    AP_RETURN_IF_ERROR(Seat(reader).status());
-  }
-  std::vector<Entry*> in_hand;
-  for (const journal::Study& study : snapshot.studies()) {
-    AP_RETURN_IF_ERROR(Must(Find(study.id()) == nullptr &&
-                            study.stage() >= journal::Study::EXPECTED &&
-                            study.stage() < journal::Study::FINISHED));
-    Entry& entry = Add(study.id());
-    entry.study = study;
-    if (study.stage() < journal::Study::WAITING) {
-      Attach(entry);
-      continue;
-    }
-    AP_RETURN_IF_ERROR(Admit(entry));
-    if (study.stage() == journal::Study::IN_HAND) {
-      in_hand.push_back(&entry);  // Set-asides pass through the hand first.
-    } else {
-      AP_RETURN_IF_ERROR(Resume(entry));
-    }
-  }
-  for (Entry* entry : in_hand) AP_RETURN_IF_ERROR(Resume(*entry));
-  Experience experience;
-  std::copy_n(snapshot.experience().begin(),
-              std::min<size_t>(snapshot.experience_size(),
-                               std::size(experience.values)),
-              experience.values);
-  return Must(scheduler_.RestoreExperience(experience));
-}
-
-// Gives an admitted entry its saved stage. Its looks are taken again, since
-// what they mean depends on this run's configuration.
-absl::Status Board::Resume(Entry& entry) {
-  const journal::Study& study = entry.study;
-  CaseState state = {.probability = study.probability(),
-                     .expected_left = {study.expected_left()},
-                     .was_set_aside = study.read().set_asides() > 0};
-  if (study.stage() != journal::Study::WAITING) {
-    AP_ASSIGN_OR_RETURN(const Desk* desk, Seat(study.read().reader()));
-    state.stage = Stage::kInHand;
-    state.reader = desk->id;
-  }
-  AP_RETURN_IF_ERROR(Must(scheduler_.Restore(time_, entry.handle, state)));
-  for (const journal::Finding& look : study.read().looks()) {
-    AP_RETURN_IF_ERROR(
-        Must(scheduler_.Observe(time_, state.reader, entry.handle,
-                                Finding::Class(setup_.ClassOf(look)))));
-  }
-  if (study.stage() == journal::Study::SET_ASIDE) {
-    // A case is put down only for another.
-    const CaseHandle other = *scheduler_.Arrive(time_, {});
-    AP_RETURN_IF_ERROR(
-        Must(scheduler_.Open(time_, state.reader, other).error()));
-    AP_RETURN_IF_ERROR(Must(scheduler_.Cancel(time_, other)));
-  }
-  Attach(entry);
-  return absl::OkStatus();
-}
-
-journal::Snapshot Board::Save() const {
-  std::vector<const Entry*> sorted;
-  sorted.reserve(entries_.size());
-  for (const auto& [id, entry] : entries_) sorted.push_back(&entry);
-  std::ranges::sort(sorted, {}, &Entry::order);
-  journal::Snapshot snapshot;
-  snapshot.set_time(time_.count);
-  for (const Entry* entry : sorted) {
-    journal::Study& saved = *snapshot.add_studies() = entry->study;
-    const CaseState state = *scheduler_.Describe(time_, entry->handle);
-    saved.set_probability(state.probability);
-    saved.set_expected_left(state.expected_left.count);
-  }
-  for (const auto& [reader, desk] : desks_) snapshot.add_readers(reader);
-  const Experience experience = scheduler_.experience();
-  for (double value : experience.values) snapshot.add_experience(value);
-  return snapshot;
-}
-
 absl::Status Board::Apply(const Event& event, Decision* decision) {
+  if (event.kind() == Event::CORRECT) return Correct(event.correction());
   AP_RETURN_IF_ERROR(Must(event.time() >= time_.count));
+  NoteLeap(time_, {event.time()}, ledger_.leaps);
   time_ = {event.time()};
-  if (event.kind() == Event::LEAVE) return Leave(event.reader());
-  const auto found = entries_.find(event.id());
-  AP_RETURN_IF_ERROR(Must(found != entries_.end() ||
-                          event.kind() == Event::ARRIVE ||
-                          event.kind() == Event::SCORE));
-  Entry& entry = found == entries_.end() ? Add(event.id()) : found->second;
+  if (const auto found = desks_.find(event.reader()); found != desks_.end()) {
+    found->second.last_seen = found->second.last_recorded = time_;
+  }
+  if (ledger_.Apply(event)) return absl::OkStatus();
   switch (event.kind()) {
+    case Event::SEEN:
+      return absl::OkStatus();
+    case Event::LEAVE:
+      return Leave(event);
+    case Event::PUT:
+      return Put(event);
     case Event::ARRIVE:
     case Event::AMEND:
     case Event::SCORE:
-      return Amend(entry, event);
+      return Put(Upgraded(event, FindRecord(event.id())));
+    default: {
+      const auto found = entries_.find(event.id());
+      AP_RETURN_IF_ERROR(Must(found != entries_.end()));
+      return ApplyToEntry(found->second, event, decision);
+    }
+  }
+}
+
+absl::Status Board::ApplyToEntry(Entry& entry, const Event& event,
+                                 Decision* decision) {
+  switch (event.kind()) {
     case Event::ADMIT:
       AP_RETURN_IF_ERROR(Must(entry.study.stage() == journal::Study::REFUSED));
       Detach(entry);
       entry.study.set_stage(journal::Study::WAITING);
-      return Admit(entry);
+      entry.section = sections_.Acquire(entry.study.section());
+      return Enqueue(entry);
     case Event::OPEN:
       return Open(entry, event);
     case Event::LOOK:
       return Look(entry, event, decision);
     case Event::FINISH:
       return Finish(entry, event);
-    case Event::PUT_BACK:
-      return PutBack(entry);
-    case Event::CANCEL: {
+    case Event::PUT_BACK: {
+      const std::string holder = entry.study.read().reader();
+      return holder == event.reader()
+                 ? PutBack(entry, Act::PUT_BACK, holder, "")
+                 : PutBack(entry, Act::TAKE_OVER, event.reader(),
+                           "from " + holder);
+    }
+    case Event::FORGET: {
       const CaseHandle handle = entry.handle;
-      Detach(entry);
-      entries_.erase(found);
+      Remove(entry);
       return Must(handle ? scheduler_.Cancel(time_, handle) : Error::kOk);
     }
     default:
@@ -149,37 +89,77 @@ absl::Status Board::Apply(const Event& event, Decision* decision) {
   }
 }
 
-absl::Status Board::Amend(Entry& entry, const Event& event) {
-  journal::Study& study = entry.study;
-  AP_RETURN_IF_ERROR(Must(event.details().stage() == journal::Study::EXPECTED &&
-                          (event.kind() != Event::ARRIVE ||
-                           study.stage() == journal::Study::EXPECTED)));
-  Detach(entry);
-  study.MergeFrom(event.details());
-  if (event.kind() == Event::SCORE) study.set_scored_at(time_.count);
-  if (event.kind() == Event::ARRIVE) {
-    study.set_stage(journal::Study::REFUSED);
-    entry.order = ++order_;
+absl::Status Board::Put(const Event& event) {
+  journal::Study study = event.details();
+  AP_RETURN_IF_ERROR(Must(journal::Study::Stage_IsValid(study.stage())));
+  study.set_id(event.id());
+  study.set_corrections(ledger_.corrections.size());
+  if (const journal::Study* old = FindRecord(event.id())) {
+    study.set_history(old->history());
+    AddHistory(study, event.details().history());
   }
-  Attach(entry);
-  if (!entry.handle) return absl::OkStatus();
-  if (event.kind() == Event::SCORE) {
-    return Must(
-        scheduler_.Score(time_, entry.handle, setup_.CaseOf(study).prediction));
+  if (study.serial() == 0) {
+    study.set_serial(++serial_);
+    ledger_.arrivals += study.stage() == journal::Study::REFUSED;
   }
-  return Must(study.stat() ? scheduler_.MarkStat(time_, entry.handle)
-                           : Error::kOk);
+  if (event.has_device()) ledger_.NoteHeard(event.device(), time_);
+
+  if (const auto ended = ended_.find(event.id()); ended != ended_.end()) {
+    Index(ended->second, false);
+    if (!HasEnded(study)) ended_.erase(ended);
+  }
+  const auto found = entries_.find(event.id());
+  if (!HasEnded(study)) {
+    study.clear_end_serial();
+    return Replace(entries_[event.id()], std::move(study));
+  }
+  if (found != entries_.end()) {
+    const CaseHandle handle = found->second.handle;
+    Remove(found->second);
+    if (handle) AP_RETURN_IF_ERROR(Must(scheduler_.Cancel(time_, handle)));
+    if (study.stage() != journal::Study::KEPT_OUT) {
+      ledger_.NoteEnd(study.id(), EnderOf(study));
+    }
+  }
+  End(std::move(study));
+  return absl::OkStatus();
 }
 
-absl::Status Board::Admit(Entry& entry) {
-  const Result<CaseHandle> handle =
-      scheduler_.Arrive(time_, setup_.CaseOf(entry.study));
-  AP_RETURN_IF_ERROR(Must(handle.error()));
-  entry.handle = *handle;
-  entry.order = ++order_;
-  by_slot_.resize(std::max<size_t>(by_slot_.size(), handle->slot() + 1));
-  by_slot_[handle->slot()] = &entry;
-  return absl::OkStatus();
+// `entry` is empty where the study is new to the board.
+absl::Status Board::Replace(Entry& entry, journal::Study study) {
+  journal::Study& old = entry.study;
+  AP_RETURN_IF_ERROR(Must(entry.handle
+                              ? study.stage() == old.stage()
+                              : study.stage() <= journal::Study::REFUSED));
+  Detach(entry);
+  const bool renamed = AliasesOf(old) != AliasesOf(study);
+  if (renamed) Index(old, false);
+  study.clear_read();
+  if (old.has_read()) study.mutable_read()->Swap(old.mutable_read());
+  const bool rescored =
+      !std::ranges::equal(old.results(), study.results(), SameValue);
+  const bool reordered = old.stat() != study.stat() ||
+                         old.level() != study.level() ||
+                         old.section() != study.section();
+  if (entry.handle && (old.arrived() != study.arrived() ||
+                       old.procedure() != study.procedure())) {
+    NoteMisplaced({std::min(old.arrived(), study.arrived()), 0});
+  }
+  old = std::move(study);
+  if (renamed) Index(old, true);
+  Attach(entry);
+  if (!entry.handle || !(rescored || reordered)) return absl::OkStatus();
+  Chances room;
+  const Case told = setup_.CaseOf(old, time_, room);
+  if (rescored) {
+    AP_RETURN_IF_ERROR(
+        Must(scheduler_.Score(time_, entry.handle, told.prediction)));
+  }
+  if (!reordered) return absl::OkStatus();
+  sections_.Release(entry.section);
+  entry.section = sections_.Acquire(old.section());
+  return Must(scheduler_.SetOrder(time_, entry.handle,
+                                  {told.stat, told.level, entry.section}));
 }
 
 absl::Status Board::Open(Entry& entry, const Event& event) {
@@ -195,15 +175,24 @@ absl::Status Board::Open(Entry& entry, const Event& event) {
     journal::Study::Read& paused = *displaced->study.mutable_read();
     paused.set_set_asides(paused.set_asides() + 1);
     displaced->study.set_stage(journal::Study::SET_ASIDE);
+    AddAct(displaced->study, Act::SET_ASIDE, time_, event.reader());
     Attach(*displaced);
   }
   Detach(entry);
   journal::Study::Read& read = *entry.study.mutable_read();
-  if (entry.study.stage() == journal::Study::WAITING)
+  if (entry.study.stage() == journal::Study::WAITING) {
     read.set_start(time_.count);
+    AddAct(entry.study, Act::OPEN, time_, event.reader());
+  } else if (read.reader() == event.reader()) {
+    AddAct(entry.study, Act::RESUME, time_, event.reader());
+  } else {
+    AddAct(entry.study, Act::TAKE_OVER, time_, event.reader(),
+           "from " + read.reader());
+  }
   read.set_reader(event.reader());
   read.set_taken_up(time_.count);
   read.set_reason(event.reason());
+  read.set_plain_reason(event.plain_reason());
   read.set_displaced(displaced == nullptr ? "" : displaced->study.id());
   entry.study.set_stage(journal::Study::IN_HAND);
   Attach(entry);
@@ -217,49 +206,48 @@ absl::Status Board::Look(Entry& entry, const Event& event, Decision* decision) {
     AP_RETURN_IF_ERROR(
         Must(scheduler_.Observe(time_, desk->id, entry.handle, finding)));
   } else {
+    AP_RETURN_IF_ERROR(Prepare(event.reader()).status());
     const Result<Decision> made =
         scheduler_.Look(time_, desk->id, entry.handle, finding);
     AP_RETURN_IF_ERROR(Must(made.error()));
     *decision = *made;
   }
   auto& looks = *entry.study.mutable_read()->mutable_looks();
-  if (std::cmp_greater_equal(looks.size(), setup_.config.alphas.size())) {
+  if (std::cmp_greater_equal(looks.size(), setup_.config().alphas.size())) {
     looks.RemoveLast();  // A look after the last corrects the last.
   }
   (*looks.Add() = event.finding()).set_time(time_.count);
+  AddAct(entry.study, Act::LOOK, time_, event.reader(), event.finding().name());
   return absl::OkStatus();
 }
 
 absl::Status Board::Finish(Entry& entry, const Event& event) {
-  journal::Study& study = entry.study;
   const Desk* desk = FindDesk(event.reader());
   AP_RETURN_IF_ERROR(
       Must(desk != nullptr && desk->hand == &entry
                ? scheduler_.Finish(time_, desk->id, entry.handle,
                                    setup_.ClassOf(event.finding()))
                : scheduler_.Cancel(time_, entry.handle)));
-  Detach(entry);
+  journal::Study study = Remove(entry);
   journal::Study::Read& read = *study.mutable_read();
-  if (study.stage() == journal::Study::WAITING) read.set_start(time_.count);
+  read.set_unopened(study.stage() == journal::Study::WAITING);
   read.set_reader(event.reader());
   (*read.mutable_truth() = event.finding()).set_time(time_.count);
   study.set_stage(journal::Study::FINISHED);
-  // The archive is kept for good, so it gets only what a trace needs.
+  AddAct(study, Act::FINISH, time_, event.reader(), event.finding().name());
+  // The archive is kept for good, so it does not get what is now of no use.
   read.clear_taken_up();
   read.clear_looks();
   read.clear_reason();
+  read.clear_plain_reason();
   read.clear_displaced();
-  study.clear_label();
-  study.clear_reference();
-  study.clear_probability();
-  study.clear_expected_left();
-  finished_index_[event.id()] = finished_.size();
-  finished_.push_back(std::move(study));
-  entries_.erase(event.id());
+  ledger_.NoteEnd(study.id(), event.reader());
+  End(std::move(study));
   return absl::OkStatus();
 }
 
-absl::Status Board::PutBack(Entry& entry) {
+absl::Status Board::PutBack(Entry& entry, Act::What what, const std::string& by,
+                            const std::string& detail) {
   AP_RETURN_IF_ERROR(Must(scheduler_.PutBack(time_, entry.handle)));
   journal::Study& study = entry.study;
   Detach(entry);
@@ -270,27 +258,53 @@ absl::Status Board::PutBack(Entry& entry) {
   }
   study.clear_read();
   study.set_stage(journal::Study::WAITING);
+  AddAct(study, what, time_, by, detail);
   return absl::OkStatus();
 }
 
-absl::Status Board::Leave(const std::string& reader) {
+absl::Status Board::Leave(const Event& event) {
+  const std::string& reader = event.reader();
   const auto found = desks_.find(reader);
   AP_RETURN_IF_ERROR(Must(found != desks_.end()));
   Desk& desk = found->second;
-  if (desk.hand != nullptr) AP_RETURN_IF_ERROR(PutBack(*desk.hand));
-  while (!desk.set_asides.empty()) {
-    AP_RETURN_IF_ERROR(PutBack(**desk.set_asides.begin()));
+  while (desk.holds_cases()) {
+    Entry& entry =
+        desk.hand != nullptr ? *desk.hand : **desk.set_asides.begin();
+    AP_RETURN_IF_ERROR(
+        event.absent()
+            ? PutBack(entry, Act::RELEASE, "clock", reader + " was absent")
+            : PutBack(entry, Act::PUT_BACK, reader, "on leaving"));
   }
   free_desks_.push_back(desk.id);
   desks_.erase(found);
   return Must(scheduler_.SetOnDuty(time_, free_desks_.back(), false));
 }
 
-Entry& Board::Add(const std::string& id) {
-  Entry& entry = entries_[id];
-  entry.study.set_id(id);
-  entry.order = ++order_;
-  return entry;
+journal::Study Board::Remove(Entry& entry) {
+  Detach(entry);
+  Index(entry.study, false);
+  sections_.Release(entry.section);
+  journal::Study study = std::move(entry.study);
+  entries_.erase(study.id());
+  return study;
+}
+
+void Board::End(journal::Study study) {
+  Index(study, true);
+  if (study.end_serial() == 0) study.set_end_serial(++serial_);
+  journal::Study& place = ended_[study.id()];
+  place = std::move(study);
+}
+
+void Board::Index(const journal::Study& study, bool add) {
+  for (const std::string_view alias : AliasesOf(study)) {
+    if (alias.empty() || alias == study.id()) continue;
+    if (add) {
+      aliases_.emplace(alias, study.id());
+    } else {
+      aliases_.erase({std::string(alias), study.id()});
+    }
+  }
 }
 
 absl::StatusOr<Desk*> Board::Seat(const std::string& reader) {
@@ -298,7 +312,7 @@ absl::StatusOr<Desk*> Board::Seat(const std::string& reader) {
     return &found->second;
   }
   AP_RETURN_IF_ERROR(Must(!free_desks_.empty()));
-  Desk& desk = desks_[reader] = {free_desks_.back(), time_};
+  Desk& desk = desks_[reader] = {free_desks_.back(), time_, time_};
   free_desks_.pop_back();
   AP_RETURN_IF_ERROR(Must(scheduler_.SetOnDuty(time_, desk.id, true)));
   return &desk;
@@ -329,7 +343,7 @@ void Board::Detach(Entry& entry) {
 }
 
 const Entry* Board::Find(std::string_view id) const {
-  const auto found = entries_.find(absl::string_view(id.data(), id.size()));
+  const auto found = entries_.find(Key(id));
   return found == entries_.end() ? nullptr : &found->second;
 }
 
@@ -338,10 +352,29 @@ const Desk* Board::FindDesk(std::string_view reader) const {
   return found == desks_.end() ? nullptr : &found->second;
 }
 
-const journal::Study* Board::FindFinished(std::string_view id) const {
-  const auto found =
-      finished_index_.find(absl::string_view(id.data(), id.size()));
-  return found == finished_index_.end() ? nullptr : &finished_[found->second];
+const journal::Study* Board::FindRecord(std::string_view id) const {
+  if (const Entry* entry = Find(id)) return &entry->study;
+  const auto found = ended_.find(Key(id));
+  return found == ended_.end() ? nullptr : &found->second;
+}
+
+std::vector<const journal::Study*> Board::WithAlias(std::string_view alias,
+                                                    size_t limit) const {
+  std::vector<const journal::Study*> studies;
+  for (auto at = aliases_.lower_bound({std::string(alias), ""});
+       at != aliases_.end() && at->first == alias && studies.size() < limit;
+       ++at) {
+    studies.push_back(FindRecord(at->second));
+  }
+  return studies;
+}
+
+std::vector<const journal::Study*> Board::Ended() const {
+  std::vector<const journal::Study*> studies;
+  studies.reserve(ended_.size());
+  for (const auto& [id, study] : ended_) studies.push_back(&study);
+  std::ranges::sort(studies, {}, &journal::Study::end_serial);
+  return studies;
 }
 
 void Board::Touch(std::string_view reader, Micros now) {
@@ -349,9 +382,10 @@ void Board::Touch(std::string_view reader, Micros now) {
   if (found != desks_.end()) found->second.last_seen = now;
 }
 
-void Board::ClearFinished() {
-  finished_.clear();
-  finished_index_.clear();
+void Board::ClearArchived() {
+  for (const auto& [id, ended] : ended_) Index(ended, false);
+  ended_.clear();
+  ledger_.notes.clear();
 }
 
 }  // namespace alphapoint::pacs

@@ -22,7 +22,9 @@ namespace alphapoint::pacs {
 namespace {
 
 constexpr std::string_view kMagic = "alphapoint journal ";
-constexpr std::string_view kFirstLine = "alphapoint journal 1\n";
+constexpr int kVersion = 2;
+constexpr std::string_view kFirstLine = "alphapoint journal 2\n";
+constexpr std::string_view kOldFirstLine = "alphapoint journal 1\n";
 constexpr char kName[] = "journal";
 constexpr char kNextName[] = "journal.new";
 
@@ -143,19 +145,22 @@ absl::Status JournalFile::Open(const std::string& directory) {
 
 JournalFile::~JournalFile() {
   if (end_unmarked_) Append("").IgnoreError();
+  // Closing would not do, if a child process has inherited the descriptor.
+  if (lock_.fd >= 0) flock(lock_.fd, LOCK_UN);
 }
 
 absl::StatusOr<uint64_t> JournalFile::Read(
     absl::FunctionRef<absl::Status(std::string_view)> take) {
   std::string bytes(size_, '\0');
   if (!Move(pread, file_.fd, bytes.data(), size_, 0)) return Failure(path_);
-  if (!bytes.starts_with(kFirstLine)) {
+  outdated_ = bytes.starts_with(kOldFirstLine);
+  if (!outdated_ && !bytes.starts_with(kFirstLine)) {
     int version = 0;
     if (bytes.starts_with(kMagic) &&
         absl::SimpleAtoi(
             bytes.substr(kMagic.size(), bytes.find('\n') - kMagic.size()),
             &version) &&
-        version > 1) {
+        version > kVersion) {
       return absl::FailedPreconditionError(
           absl::StrCat(path_, " needs a newer release of Alphapoint"));
     }
@@ -182,7 +187,6 @@ absl::StatusOr<uint64_t> JournalFile::Read(
   } while (offset < size_);
   size_ = offset;
   end_unmarked_ = unmarked;
-  AP_RETURN_IF_ERROR(Settle());
   return bytes.size() - size_;
 }
 
@@ -213,11 +217,22 @@ absl::Status JournalFile::StartOver(std::string_view snapshot) {
   }
   file_ = std::move(next);
   size_ = snapshot_size_ = bytes.size();
-  end_unmarked_ = false;
+  end_unmarked_ = outdated_ = false;
   // Until the rename is on disk a crash gives the old file, which says as much.
   settled_ = false;
   Settle().IgnoreError();
   return absl::OkStatus();
+}
+
+// A crash in here leaves zeros after the last record, which pass for a tear.
+absl::Status JournalFile::Probe(size_t bytes) {
+  AP_RETURN_IF_ERROR(Settle());
+  settled_ = false;
+  absl::Status status = WriteAndSync(file_.fd, std::string(bytes, '\0'), size_)
+                            ? absl::OkStatus()
+                            : Failure(path_);
+  status.Update(Settle());
+  return status;
 }
 
 absl::Status JournalFile::Settle() {

@@ -26,15 +26,27 @@ class JournalFile {
   const std::string& path() const { return path_; }
   uint64_t size() const { return size_; }
   uint64_t snapshot_size() const { return snapshot_size_; }
+  // Whether Read found an older version. StartOver must come before Append.
+  bool outdated() const { return outdated_; }
 
   // Gives each record to `take`, which says what is wrong with it, if anything.
-  // Cuts off a torn last record, and returns how many bytes that was.
+  // Returns the size of a torn last record, if any, which Settle cuts off.
   absl::StatusOr<uint64_t> Read(
       absl::FunctionRef<absl::Status(std::string_view)> take);
 
   // Each is on disk when it returns. After an error the records are as before.
   absl::Status Append(std::string_view record);
   absl::Status StartOver(std::string_view snapshot);
+
+  // Makes sure that the disk has the records, and nothing after them.
+  absl::Status Settle();
+
+  // Finds whether `bytes` more would fit and sync, and leaves the file as it
+  // is.
+  absl::Status Probe(size_t bytes);
+
+  // Gives up the folder's lock without writing, in a process that was forked.
+  void Disown() { lock_ = Descriptor(); }
 
  private:
   struct Descriptor {
@@ -48,7 +60,6 @@ class JournalFile {
     int fd = -1;
   };
 
-  absl::Status Settle();
   absl::Status Damaged(uint64_t offset, std::string_view what) const;
 
   std::string path_;
@@ -59,6 +70,7 @@ class JournalFile {
   uint64_t snapshot_size_ = 0;
   bool settled_ = true;  // The disk surely has the file, at `size_` bytes.
   bool end_unmarked_ = false;
+  bool outdated_ = false;
 };
 
 }  // namespace alphapoint::pacs

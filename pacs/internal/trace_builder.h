@@ -5,6 +5,7 @@
 
 #include <cstdint>
 #include <string>
+#include <vector>
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/status/statusor.h"
@@ -15,7 +16,7 @@ namespace alphapoint::pacs {
 
 class TraceBuilder {
  public:
-  explicit TraceBuilder(const Setup& setup) : setup_(setup) {}
+  explicit TraceBuilder(const Setup& setup);
 
   void Add(const journal::Study& study);
 
@@ -23,11 +24,19 @@ class TraceBuilder {
   absl::StatusOr<std::string> Build() &&;
 
  private:
+  using Names = absl::flat_hash_map<std::string, uint32_t>;
+
+  // The columns of that device, which are added if need be. Null past the
+  // number that a trace can hold.
+  DeviceColumns* ColumnsOf(const std::string& device);
+  void SettleResults();
+
   const Setup& setup_;
+  // Until SettleResults, each device has both scores and flags.
   Log log_;
-  bool any_score_ = false;
-  absl::flat_hash_map<std::string, uint32_t> procedures_;
-  absl::flat_hash_map<std::string, uint32_t> readers_;
+  std::vector<uint64_t> end_serials_;
+  bool any_closed_ = false;
+  Names procedures_, readers_, sections_, levels_;
 };
 
 }  // namespace alphapoint::pacs

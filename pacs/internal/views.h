@@ -3,25 +3,33 @@
 #ifndef ALPHAPOINT_PACS_INTERNAL_VIEWS_H_
 #define ALPHAPOINT_PACS_INTERNAL_VIEWS_H_
 
-#include <cstddef>
-#include <string_view>
+#include <string>
+#include <vector>
 
+#include "pacs/hosting.h"
 #include "pacs/internal/board.h"
 #include "pacs/worklist.h"
 
 namespace alphapoint::pacs {
 
-StudyState StateOf(const journal::Study& study);
-
 // A decision with ids and words in place of handles and numbers.
-Advice Word(const Board& board, const Decision& decision);
+struct Worded {
+  Advice advice;
+  std::string plain_reason;
+};
+Worded Word(const Board& board, const Decision& decision);
 
-// As Listing::next.
-Advice Advise(const Board& board, Micros now, std::string_view reader);
+// As Listing::next. Here and below, `reader` is what Board::Prepare has given.
+Worded Advise(const Board& board, Micros now, ReaderId reader);
 
-// All but `refusals`.
-Listing List(const Board& board, Micros now, std::string_view reader,
-             size_t limit);
+// All but the refusals, the alarms and the recent cases.
+Listing ListingOf(const Board& board, Micros now, const Query& query,
+                  ReaderId reader);
+
+// A study in any stage, from the board or from the archive.
+ListedStudy Listed(const Board& board, Micros now, const journal::Study& study);
+
+std::vector<CaseEvent> EventsOf(const journal::Study& study);
 
 }  // namespace alphapoint::pacs
 

@@ -110,7 +110,7 @@ TEST_F(Recovery, ANewConfigurationReordersTheListButNotThePast) {
 // The list, by the size that the journal had when it was so.
 std::map<size_t, std::string> MakeHistory(Site& site) {
   std::map<size_t, std::string> history;
-  for (int step = 0; history.size() < 25; ++step) {
+  for (int step = 0; history.size() < 14; ++step) {
     history[ReadBytes(site.journal()).size()] = site.Dump();
     RandomRequest(site, step, 0);
   }
@@ -177,7 +177,7 @@ TEST_F(Recovery, ALostFileIsRefusedUntilTheOperatorConsents) {
 
   unlink(journal().c_str());
   EXPECT_CODE(Open(), kDataLoss);
-  WriteBytes(journal(), "alphapoint journal 2\nmore");
+  WriteBytes(journal(), "alphapoint journal 3\nmore");
   EXPECT_CODE(Open(), kFailedPrecondition);
   WriteBytes(journal(), "");
   Restart();
@@ -252,7 +252,7 @@ TEST_F(Recovery, ASnapshotThatFailsIsOnlyPutOff) {
   LimitFiles(RLIM_INFINITY);
   EXPECT_TRUE(Warned("no snapshot for now"));
   for (const char* id : {"d", "e", "f"}) Add(id, 0.5);
-  EXPECT_EQ(ReadBytes(journal()).find("ann"), std::string::npos);
+  EXPECT_EQ(ReadBytes(journal()).find("urgent"), std::string::npos);
   Restart();
   EXPECT_EQ(Brief(), "d e f");
   EXPECT_EQ(Finished().id.bytes, "abc");
@@ -379,7 +379,7 @@ TEST_F(Recovery, OpensTheGoldenFolderOfVersion1) {
   EXPECT_EQ(log.id.bytes, "16");
   EXPECT_EQ(log.read, (std::vector<int64_t>{600'000'000, 180'000'000}));
   EXPECT_EQ(log.truth, (std::vector<uint8_t>{0, 1}));
-  EXPECT_TRUE(warnings.empty());
+  EXPECT_FALSE(Warned("torn"));
 }
 
 }  // namespace

@@ -216,9 +216,9 @@ TEST_F(Traffic, TheCasesOfAReaderWhoWalksAwayGoToOthers) {
   Add("b", 0.5);
   ASSERT_OK(list->Look("ann", "a", "routine"));
   ASSERT_OK(list->Look("ann", "b", "urgent"));
-  Wait(500);
-  Restart();  // Our own absence is not hers.
-  Wait(119);
+  Wait(100);
+  Restart();
+  Wait(19);
   EXPECT_EQ(Said(list->Next("bo")), "idle");
   Wait(2);
   EXPECT_EQ(*list->Next("bo"), (Advice{Action::kOpen, "b", "",
