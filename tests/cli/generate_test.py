@@ -72,3 +72,27 @@ class Generate(ProgramTest):
         self.call("import", log, config, "--output=log.trace")
         self.assertEqual(len(self.json("inspect", "log.trace")["classes"]), 4)
         self.refused(2, "--classes=", "replay", "log.trace")
+
+    def test_sections_levels_and_devices(self):
+        config = self.write(
+            "made-up.textproto", "prevalence: 0.2",
+            'devices { name: "bleed" sections: "neuro" sensitivity: 0.8 }',
+            'devices { name: "stroke" sections: "neuro" specificity: 1 }')
+        rows = self.rows(self.generate(
+            "log.csv", f"--config={config}", "--cases=40000", "--load=0.5",
+            "--sections=neuro:0.7,body", "--levels=ED|E:8:60:0.25,out:1"))
+        neuro = [row for row in rows if row["section"] == "neuro"]
+        self.assert_near(len(neuro), 28000, 0.02)
+        self.assert_near(mean(row["level"] == "ED" for row in rows), 0.25, 0.03)
+        self.assertEqual({row["bleed_flagged"] for row in rows
+                          if row["section"] == "body"}, {""})
+        # Half of the urgent cases have each device's finding.
+        urgent = [row for row in neuro if row["urgent"] == "1"]
+        for column, wanted in (("bleed_flagged", (0.8 + 0.1) / 2),
+                               ("stroke_flagged", 0.9 / 2)):
+            self.assert_near(mean(int(row[column]) for row in urgent), wanted,
+                             0.05)
+        self.refused(2, '"neuro", which --sections does not name', "generate",
+                     f"--config={config}", "--output=no.csv")
+        self.refused(2, "shares of the sections", "generate",
+                     "--sections=a:2,b", "--output=no.csv")
