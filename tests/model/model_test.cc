@@ -226,6 +226,23 @@ TEST(Fit, AResultIsUnknownUntilItsTime) {
   EXPECT_EQ(predictor.NextResult(0, 50), kNoTime);
 }
 
+TEST(Fit, ACalibrationUndoesADistortionAndKeepsTheOrder) {
+  std::mt19937_64 random(5);
+  Log log = Batch(40'000);
+  for (uint8_t& truth : log.truth) {
+    log.score.push_back(std::uniform_real_distribution()(random));
+    truth = !Draw(std::pow(log.score.back(), 3), random);
+  }
+  const Model model =
+      Model::From(Fit(log, {}, {.for_keeping = true})->settings).value();
+  const auto& knots = model.config().calibration;
+  ASSERT_GT(knots.size(), 10U);
+  for (size_t k = 1; k < knots.size(); ++k) {
+    EXPECT_GT(knots[k].probability, knots[k - 1].probability);
+    EXPECT_NEAR(knots[k].probability, std::pow(knots[k].score, 3), 0.05);
+  }
+}
+
 // Reads with a heavy tail. Procedure 0 takes `factor` times as long.
 Settings FitProcedures(uint32_t names, double factor, std::mt19937_64& random) {
   Log log = Batch(6000);
