@@ -1,4 +1,4 @@
-"""Runs Orthanc with the plugin, and plays a scanner and a classifier.
+"""Runs Orthanc with the plugin, and plays the scanners and two AI devices.
 
 Everything is in a temporary folder, which goes when the demonstration ends.
 """
@@ -21,9 +21,33 @@ import uuid
 USER = "demo"
 FIRST_STUDIES = 12
 MEAN_GAP_SECONDS = 20
-PROCEDURES = ("CT head without contrast", "XR chest, portable",
-              "XR chest, two views", "CT pulmonary angiogram",
-              "CT abdomen and pelvis", "CT cervical spine", "MR brain")
+# Each procedure's part of the body, and the device that looks at it, if any.
+PROCEDURES = {
+    "CT head without contrast": ("HEAD", "bleed"),
+    "CT head, trauma": ("HEAD", "bleed"),
+    "MR brain": ("HEAD", ""),
+    "CT pulmonary angiogram": ("CHEST", "embolism"),
+    "CT chest with contrast": ("CHEST", "embolism"),
+    "CT abdomen and pelvis": ("ABDOMEN", ""),
+}
+WARDS = ("Emergency", "Ward 4", "Clinic", "Clinic")
+GIVEN_NAMES = ("Alex", "Sam", "Robin", "Kim", "Jo", "Lee", "Max")
+FAMILY_NAMES = ("Sample", "Example", "Madeup", "Specimen", "Testcase")
+
+CONFIG = """
+levels { name: "emergency" weight: 8 target_minutes: 60 }
+levels { name: "inpatient" weight: 3 target_minutes: 240 }
+levels { name: "outpatient" weight: 1 target_minutes: 720 }
+devices { name: "bleed" prevalence: 0.1 sensitivity: 0.93 specificity: 0.95 }
+devices { name: "embolism" prevalence: 0.1 sensitivity: 0.9 specificity: 0.9 }
+"""
+RULES = {
+    "Section": [{"Name": "neuro", "BodyPartExamined": "HEAD|*SPINE"},
+                {"Name": "body"}],
+    "Level": [{"Name": "emergency", "CurrentPatientLocation": "Emergency"},
+              {"Name": "inpatient", "CurrentPatientLocation": "Ward *"},
+              {"Name": "outpatient"}],
+}
 
 
 class Orthanc:
@@ -31,15 +55,19 @@ class Orthanc:
         self.port = port
         self.password = secrets.token_hex(8)
         self.log = os.path.join(folder, "log")
+        with open(os.path.join(folder, "config.textproto"), "w") as settings:
+            settings.write(CONFIG)
         # Orthanc listens on every interface, but answers only this machine.
         config = {
             "Plugins": [os.path.abspath(plugin)],
             "HttpPort": port,
             "RemoteAccessAllowed": False,
             "DicomServerEnabled": False,
+            "StableAge": 5,
             "AuthenticationEnabled": True,
             "RegisteredUsers": {USER: self.password},
-            "Alphapoint": {"Directory": os.path.join(folder, "worklist")},
+            "Alphapoint": {"Directory": os.path.join(folder, "worklist"),
+                           "Config": settings.name, **RULES},
         }
         with open(os.path.join(folder, "orthanc.json"), "w") as file:
             json.dump(config, file)
@@ -75,15 +103,23 @@ class Orthanc:
 
 def add_study(orthanc: Orthanc, number: int, chance: random.Random) -> None:
     uid = f"2.25.{uuid.uuid4().int}"
+    procedure = chance.choice(list(PROCEDURES))
+    part, device = PROCEDURES[procedure]
     orthanc.post("/tools/create-dicom", {"Force": True, "Tags": {
-        "PatientName": f"Made-up^Patient {number}",
+        "PatientName": f"{chance.choice(FAMILY_NAMES)}^"
+                       f"{chance.choice(GIVEN_NAMES)}",
+        "PatientID": f"{700000 + number}",
         "StudyInstanceUID": uid,
         "AccessionNumber": f"DEMO{number:04}",
-        "StudyDescription": chance.choice(PROCEDURES),
+        "StudyDescription": procedure,
+        "BodyPartExamined": part,
+        "CurrentPatientLocation": chance.choice(WARDS),
         "RequestedProcedurePriority": "ROUTINE" if number % 11 else "STAT",
     }})
-    score = chance.betavariate(*((5, 2) if number % 4 == 0 else (1, 20)))
-    orthanc.post(f"/alphapoint/cases/{uid}/score", {"score": score})
+    if device:
+        score = chance.betavariate(*((8, 2) if number % 3 == 0 else (1, 20)))
+        orthanc.post(f"/alphapoint/cases/{uid}/score",
+                     {"device": device, "score": score})
 
 
 def main() -> None:

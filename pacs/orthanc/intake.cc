@@ -1,48 +1,48 @@
 #include "pacs/orthanc/intake.h"
 
 #include <algorithm>
-#include <chrono>
+#include <cstdlib>
+#include <vector>
 
-#include "absl/strings/ascii.h"
-#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/time/clock.h"
 #include "base/status.h"
-#include "nlohmann/json.hpp"
+#include "base/text.h"
 #include "pacs/guard.h"
+#include "pacs/hosting.h"
 
 namespace alphapoint::orthanc {
 namespace {
 
-using nlohmann::json;
+constexpr std::chrono::seconds kRetryPause(2);
+constexpr std::chrono::seconds kLongestRetryPause(30);
+constexpr std::chrono::milliseconds kUpkeepPause(500);
 
-constexpr auto kRetryPause = std::chrono::seconds(2);
+// An audit copies the list, so a long list is audited less often.
+constexpr std::chrono::milliseconds kAuditPauseForEachCase(1);
 
-// Empty where the key is missing or is not text.
-std::string TextAt(const json& object, const char* key) {
-  const auto found = object.find(key);
-  if (found == object.end() || !found->is_string()) return "";
-  return std::string(absl::StripAsciiWhitespace(found->get<std::string>()));
-}
+// Studies beyond this many are counted in one alarm, and not named.
+constexpr size_t kMaxNamedStudies = 1000;
 
-// RequestedProcedurePriority, which modalities may also copy from their
-// worklist into the RequestAttributesSequence; or the retired StudyPriorityID.
-bool SaysStat(const json& tags) {
-  const auto says = [](const json& item) {
-    return absl::EqualsIgnoreCase(TextAt(item, "0040,1003"), "STAT") ||
-           absl::EqualsIgnoreCase(TextAt(item, "0032,000c"), "STAT");
-  };
-  const auto requests = tags.find("0040,0275");
-  return says(tags) || (requests != tags.end() &&
-                        std::any_of(requests->begin(), requests->end(), says));
+Micros Now() { return {absl::ToUnixMicros(absl::Now())}; }
+
+// The clock may have been set back since.
+bool IsRecent(Micros time, Micros span) {
+  return std::abs(Now().count - time.count) < span.count;
 }
 
 }  // namespace
 
+Intake::Intake(const Server& server, Worklist& worklist, const Options& options)
+    : server_(server),
+      worklist_(worklist),
+      options_(options),
+      arrivals_(server, worklist, options),
+      departures_(server, worklist, options),
+      chores_({{.kind = Job::Kind::kScan}}) {}
+
 void Intake::Start() {
-  const std::lock_guard lock(mutex_);
-  chores_.push_back({Job::Kind::kScan});
-  worker_ = std::thread(&Intake::Work, this);
+  if (!worker_.joinable()) worker_ = std::thread(&Intake::Work, this);
 }
 
 void Intake::Stop() {
@@ -55,199 +55,201 @@ void Intake::Stop() {
 }
 
 void Intake::InstanceStored(const std::string& id) {
-  const std::lock_guard lock(mutex_);
-  news_.push_back(
-      {Job::Kind::kInstance, {id}, {absl::ToUnixMicros(absl::Now())}});
-  changed_.notify_one();
+  Add({.kind = Job::Kind::kReview, .news = News{id, Now()}});
 }
 
 void Intake::StudyDeleted(const std::string& id) {
+  Add({.kind = Job::Kind::kDeletion, .study = id, .deleted = Now()});
+}
+
+bool Intake::IsArriving(const std::string& study) {
   const std::lock_guard lock(mutex_);
-  if (news_.empty() || news_.back().kind != Job::Kind::kDeletions) {
-    news_.push_back({Job::Kind::kDeletions});
-  }
-  news_.back().ids.push_back(id);
-  changed_.notify_one();
+  const auto found = last_image_.find(study);
+  return found != last_image_.end() &&
+         IsRecent(found->second, options_.stable_age);
 }
 
 size_t Intake::pending() {
   const std::lock_guard lock(mutex_);
-  return news_.size() + chores_.size() + failed_.size() + busy_;
+  return news_.size() + chores_.size() + unrecorded_.size() + unread_.size() +
+         busy_;
+}
+
+void Intake::Add(Job job) {
+  const std::lock_guard lock(mutex_);
+  news_.push_back(std::move(job));
+  changed_.notify_one();
 }
 
 void Intake::Work() {
-  std::unique_lock lock(mutex_);
-  auto retry_at = std::chrono::steady_clock::now();
-  while (!stopping_) {
-    if (chores_.empty() && std::chrono::steady_clock::now() >= retry_at) {
-      chores_.swap(failed_);
+  Clock::time_point upkeep_at;
+  const auto step = [&] {
+    if (Clock::now() >= upkeep_at) {
+      upkeep_at = Clock::now() + kUpkeepPause;
+      KeepUp();
     }
-    std::deque<Job>& jobs = news_.empty() ? chores_ : news_;
-    if (jobs.empty()) {
-      changed_.wait_for(lock, kRetryPause);
-      continue;
+    std::unique_lock lock(mutex_);
+    busy_ = false;
+    if (stopping_) return absl::CancelledError();
+    std::optional<Job> job = TakeJob();
+    if (!job) {
+      changed_.wait_until(lock, upkeep_at);
+      return absl::OkStatus();
     }
-    Job job = std::move(jobs.front());
-    jobs.pop_front();
     busy_ = true;
     lock.unlock();
-    const absl::Status status = pacs::Guard([&] { return Do(job); });
-    lock.lock();
-    busy_ = false;
-    // A study that is refused for want of room is the worklist's to keep.
-    if (status.ok() || absl::IsNotFound(status) ||
-        absl::IsResourceExhausted(status)) {
-      continue;
+    const absl::Status status = pacs::Guard([&] { return Do(*job); });
+    if (!status.ok() && !absl::IsNotFound(status)) {
+      Postpone(*std::move(job), status);
     }
-    pacs::Guard([&] {
-      if (failed_.empty()) {
-        retry_at = std::chrono::steady_clock::now() + kRetryPause;
-        const std::string text = absl::StrCat(
-            "Alphapoint is behind, and will try again: ", status.message());
-        OrthancPluginLogError(context_, text.c_str());
-      }
-      failed_.push_back(std::move(job));
-      return absl::OkStatus();
-    }).IgnoreError();
+    return absl::OkStatus();
+  };
+  while (!absl::IsCancelled(pacs::Guard(step))) {
   }
 }
 
-absl::Status Intake::Do(const Job& job) {
+// The caller holds the lock.
+std::optional<Intake::Job> Intake::TakeJob() {
+  const Clock::time_point now = Clock::now();
+  const auto take = [](std::deque<Job>& jobs) {
+    Job job = std::move(jobs.front());
+    jobs.pop_front();
+    return job;
+  };
+  if (!unrecorded_.empty() && now >= unrecorded_at_) return take(unrecorded_);
+  if (!news_.empty()) return take(news_);
+  if (!unread_.empty() && now >= unread_.begin()->first) {
+    return std::move(unread_.extract(unread_.begin()).mapped());
+  }
+  if (!chores_.empty()) return take(chores_);
+  return std::nullopt;
+}
+
+void Intake::Postpone(Job job, const absl::Status& why) {
+  job.error = std::string(why.message());
+  const std::lock_guard lock(mutex_);
+  const bool retried = job.failures++ > 0;
+  if (absl::IsUnavailable(why) || absl::IsDataLoss(why)) {
+    if (retried || unrecorded_.empty()) {
+      unrecorded_at_ = Clock::now() + kRetryPause;
+    }
+    unrecorded_.push_back(std::move(job));
+  } else {
+    const auto pause = std::min(kRetryPause * job.failures, kLongestRetryPause);
+    unread_.emplace(Clock::now() + pause, std::move(job));
+  }
+}
+
+absl::Status Intake::Do(Job& job) {
   switch (job.kind) {
-    case Job::Kind::kInstance:
-      return OfferInstance(job.ids[0], job.time);
-    case Job::Kind::kDeletions:
-      return CancelDeleted(&job.ids);
-    case Job::Kind::kStudy:
-      return OfferStudy(job.ids[0]);
+    case Job::Kind::kReview:
+      return Review(job);
+    case Job::Kind::kDeletion:
+      return departures_.Deleted(job.study, job.deleted, job.failures == 0);
+    case Job::Kind::kAudit:
+      return departures_.Audit().status();
     default:
       return Scan();
   }
 }
 
+absl::Status Intake::Review(Job& job) {
+  if (job.study.empty()) {
+    AP_ASSIGN_OR_RETURN(job.study, server_.StudyOf(job.news->instance));
+  }
+  Findings& findings = job.findings = {};
+  const absl::Status status = arrivals_.Review(job.study, job.news, findings);
+  before_since_ += findings.before_since;
+  if (IsRecent(findings.last_image, options_.stable_age)) {
+    const std::lock_guard lock(mutex_);
+    last_image_[job.study] = findings.last_image;
+  }
+  if (findings.late_series.count != 0 && !findings.case_id.empty()) {
+    departures_.NoteLateSeries(findings.case_id, findings.late_series);
+  }
+  return status;
+}
+
+// The audit comes last, when every study that could explain a missing one has
+// been seen.
 absl::Status Intake::Scan() {
-  AP_RETURN_IF_ERROR(CancelDeleted(nullptr));
-  AP_ASSIGN_OR_RETURN(const json ids, FetchJson("/studies"));
+  AP_ASSIGN_OR_RETURN(std::vector<std::string> ids, server_.Studies());
   const std::lock_guard lock(mutex_);
-  for (const json& id : ids) {
-    chores_.push_back({Job::Kind::kStudy, {id.get<std::string>()}});
+  for (std::string& id : ids) {
+    chores_.push_back({.kind = Job::Kind::kReview, .study = std::move(id)});
   }
+  chores_.push_back({.kind = Job::Kind::kAudit});
   return absl::OkStatus();
 }
 
-absl::Status Intake::OfferInstance(const std::string& id, Micros time) {
-  AP_ASSIGN_OR_RETURN(const json study,
-                      FetchJson("/instances/" + id + "/study"));
-  return Offer(study, {id}, time);
+void Intake::KeepUp() {
+  std::map<AlarmKey, std::string> wanted = WantedAlarms();
+  const pacs::Hosting hosting(worklist_);
+  for (const auto& [key, text] : wanted) {
+    const auto old = alarms_.find(key);
+    if (old != alarms_.end() && old->second == text) continue;
+    hosting.RaiseAlarm(key.first, key.second, text);
+  }
+  for (const auto& [key, text] : alarms_) {
+    if (!wanted.contains(key)) hosting.ClearAlarm(key.first, key.second);
+  }
+  alarms_ = std::move(wanted);
+
+  bool idle = false;
+  {
+    const std::lock_guard lock(mutex_);
+    std::erase_if(last_image_, [&](const auto& each) {
+      return !IsRecent(each.second, options_.stable_age);
+    });
+    idle = news_.empty();
+  }
+  if (!idle || !departures_.has_audited() || Clock::now() < audit_at_) return;
+  const absl::StatusOr<size_t> cases = departures_.Audit();
+  audit_at_ = Clock::now();
+  audit_at_ += cases.ok() ? kAuditPauseForEachCase * static_cast<int>(*cases)
+                          : kRetryPause;
 }
 
-// Goes by one instance of each series.
-absl::Status Intake::OfferStudy(const std::string& id) {
-  AP_ASSIGN_OR_RETURN(const json study, FetchJson("/studies/" + id));
-  if (TextAt(study, "LastUpdate") < since_) return absl::OkStatus();
-  const absl::StatusOr<StudyState> state =
-      worklist_.Find(TextAt(study.at("MainDicomTags"), "StudyInstanceUID"));
-  if (state.ok() && *state == StudyState::kFinished) return absl::OkStatus();
-  AP_ASSIGN_OR_RETURN(const json all, FetchJson("/studies/" + id + "/series"));
-  std::vector<std::string> instances;
-  absl::Time first = absl::Now();
-  for (const json& series : all) {
-    if (series.at("Instances").empty()) continue;
-    instances.push_back(series["Instances"][0].get<std::string>());
-    const std::string received =
-        Fetch("/instances/" + instances.back() + "/metadata/ReceptionDate")
-            .value_or("");
-    absl::Time time;
-    if (absl::ParseTime("%E4Y%m%dT%H%M%S", received, &time, nullptr)) {
-      first = std::clamp(time, absl::UnixEpoch(), first);
+std::map<Intake::AlarmKey, std::string> Intake::WantedAlarms() {
+  std::map<AlarmKey, std::string> wanted;
+  size_t behind = 0;
+  const std::string* error = nullptr;
+  const auto add = [&](const Job& job, bool by_orthanc) {
+    const Findings& findings = job.findings;
+    const bool named =
+        !findings.name.empty() && wanted.size() < kMaxNamedStudies;
+    if (named && !findings.listed) {
+      wanted.try_emplace(
+          {"study_not_listed", job.study},
+          absl::StrCat("study ", findings.name,
+                       " is stored, but is not on the list yet: ", job.error));
+    } else if (named && by_orthanc) {
+      wanted.try_emplace(
+          {"tags_unreadable", job.study},
+          absl::StrCat("a file of study ", findings.name,
+                       " cannot be read, so a STAT or a score may be missed: ",
+                       job.error));
+    } else {
+      ++behind;
+      error = &job.error;
     }
+  };
+  const std::lock_guard lock(mutex_);
+  for (const Job& job : unrecorded_) add(job, false);
+  for (const auto& [due, job] : unread_) add(job, true);
+  if (behind > 0) {
+    wanted[{"intake_behind", ""}] = absl::StrCat(
+        "the list is behind Orthanc by ", Counted(behind, "change"),
+        ", and will try again: ", *error);
   }
-  return Offer(study, instances, {absl::ToUnixMicros(first)});
-}
-
-absl::Status Intake::Offer(const json& study,
-                           const std::vector<std::string>& instances,
-                           Micros time) {
-  const json& summary = study.at("MainDicomTags");
-  Study offer = {.id = TextAt(summary, "StudyInstanceUID"),
-                 .procedure = TextAt(summary, "StudyDescription"),
-                 .label = TextAt(summary, "AccessionNumber"),
-                 .reference = TextAt(study, "ID"),
-                 .arrived = time};
-  if (offer.procedure.empty()) {
-    offer.procedure = TextAt(summary, "RequestedProcedureDescription");
+  if (options_.since > Now()) {
+    wanted[{"since_in_future", ""}] = absl::StrCat(
+        "\"Since\" is a date in the future, so studies that come while the "
+        "list is not running are passed over (",
+        before_since_,
+        " at this start). Set it to the day when the plugin was installed");
   }
-  // Neither a malformed UID nor an unreadable image keeps a study off the list.
-  const absl::StatusOr<StudyState> state = worklist_.Find(offer.id);
-  if (absl::IsInvalidArgument(state.status())) offer.id = offer.reference;
-  if (state.ok() && *state == StudyState::kFinished) return absl::OkStatus();
-  for (const std::string& instance : instances) {
-    const auto tags = FetchJson("/instances/" + instance + "/tags?short");
-    offer.stat = offer.stat || (tags.ok() && SaysStat(*tags));
-  }
-  return worklist_.Admit(offer).status();
-}
-
-// Checks the listed studies that `among` names, or all.
-absl::Status Intake::CancelDeleted(const std::vector<std::string>* among) {
-  AP_ASSIGN_OR_RETURN(Listing listing, worklist_.List());
-  for (ListedStudy& listed : listing.studies) {
-    Study& study = listed.study;
-    if (among && std::ranges::find(*among, study.reference) == among->end()) {
-      continue;
-    }
-    const absl::Status found = Fetch("/studies/" + study.reference).status();
-    if (!absl::IsNotFound(found)) {
-      AP_RETURN_IF_ERROR(found);
-      continue;
-    }
-    // The same UID may live on under another patient.
-    AP_ASSIGN_OR_RETURN(const json twins, FetchJson("/tools/lookup", study.id));
-    study.reference.clear();
-    for (const json& twin : twins) {
-      if (TextAt(twin, "Type") == "Study") study.reference = TextAt(twin, "ID");
-    }
-    const absl::Status status = study.reference.empty()
-                                    ? worklist_.Cancel(study.id)
-                                    : worklist_.Admit(study).status();
-    if (!absl::IsResourceExhausted(status)) AP_RETURN_IF_ERROR(status);
-  }
-  return absl::OkStatus();
-}
-
-absl::StatusOr<std::string> Intake::Fetch(const std::string& path,
-                                          const std::string& body) {
-  OrthancPluginMemoryBuffer buffer = {};
-  const OrthancPluginErrorCode code =
-      body.empty() ? OrthancPluginRestApiGet(context_, &buffer, path.c_str())
-                   : OrthancPluginRestApiPost(context_, &buffer, path.c_str(),
-                                              body.data(), body.size());
-  if (code == OrthancPluginErrorCode_UnknownResource ||
-      code == OrthancPluginErrorCode_InexistentItem) {
-    return absl::NotFoundError(path);
-  }
-  if (code != OrthancPluginErrorCode_Success) {
-    return absl::UnavailableError(absl::StrCat(
-        path, ": ", OrthancPluginGetErrorDescription(context_, code)));
-  }
-  std::string answer(static_cast<const char*>(buffer.data), buffer.size);
-  OrthancPluginFreeMemoryBuffer(context_, &buffer);
-  return answer;
-}
-
-absl::StatusOr<json> Intake::FetchJson(const std::string& path,
-                                       const std::string& body) {
-  AP_ASSIGN_OR_RETURN(std::string text, Fetch(path, body));
-  // Orthanc passes on a tag's bytes that are not UTF-8. Quoting mends those,
-  // and reading the quotation gives the text back.
-  json answer = json::parse(text, nullptr, /*allow_exceptions=*/false);
-  if (answer.is_discarded()) {
-    text = json::parse(
-               json(text).dump(-1, ' ', false, json::error_handler_t::replace))
-               .get<std::string>();
-    answer = json::parse(text);
-  }
-  return answer;
+  return wanted;
 }
 
 }  // namespace alphapoint::orthanc

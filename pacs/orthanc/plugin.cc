@@ -5,35 +5,29 @@
 
 #include <orthanc/OrthancCPlugin.h>
 
+#include <chrono>
+#include <condition_variable>
+#include <map>
 #include <memory>
+#include <mutex>
 #include <string>
+#include <thread>
 #include <utility>
+#include <vector>
 
+#include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
-#include "absl/time/time.h"
 #include "base/status.h"
-#include "nlohmann/json.hpp"
 #include "pacs/c_api.h"
 #include "pacs/guard.h"
-#include "pacs/orthanc/intake.h"
+#include "pacs/orthanc/options.h"
+#include "pacs/orthanc/service.h"
 #include "pacs/web/site.h"
-#include "pacs/worklist.h"
 
 namespace alphapoint::orthanc {
 namespace {
 
-using nlohmann::json;
-using web::Request;
-using web::Response;
-
-// Set from initialisation to finalisation. /tools/reset goes through both.
-struct Plugin {
-  OrthancPluginContext* context;
-  std::unique_ptr<Worklist> worklist;
-  std::unique_ptr<Intake> intake;
-  web::Site site;
-};
-Plugin* plugin = nullptr;
+constexpr std::chrono::seconds kTickPause(1);
 
 OrthancPluginErrorCode Boundary(OrthancPluginContext* context,
                                 absl::FunctionRef<absl::Status()> work) {
@@ -48,8 +42,21 @@ OrthancPluginErrorCode Boundary(OrthancPluginContext* context,
   }
 }
 
-Request RequestOf(const OrthancPluginHttpRequest& http) {
-  Request request = {
+// Orthanc passes a request on only after it has checked the password, so the
+// user in the header is true. Where it checks none, anybody can claim any name.
+std::string LoginOf(const web::Request& request) {
+  const auto header = request.headers.find("authorization");
+  std::string pair;
+  if (header == request.headers.end() ||
+      !header->second.starts_with("Basic ") ||
+      !absl::Base64Unescape(header->second.substr(6), &pair)) {
+    return "";
+  }
+  return pair.substr(0, pair.find(':'));
+}
+
+web::Request RequestOf(const OrthancPluginHttpRequest& http) {
+  web::Request request = {
       .method = http.method == OrthancPluginHttpMethod_Get    ? "GET"
                 : http.method == OrthancPluginHttpMethod_Post ? "POST"
                                                               : "",
@@ -64,34 +71,146 @@ Request RequestOf(const OrthancPluginHttpRequest& http) {
   return request;
 }
 
-OrthancPluginErrorCode OnRequest(OrthancPluginRestOutput* output, const char*,
-                                 const OrthancPluginHttpRequest* http) {
-  OrthancPluginContext* context = plugin->context;
-  return Boundary(context, [&] {
-    const Response response = plugin->site.Answer(RequestOf(*http));
-    const std::string& body = response.body;
-    const char* allow = "";
-    for (const auto& [name, value] : response.headers) {
-      if (name == "Allow") {
-        allow = value.c_str();
-        continue;
-      }
+void Send(OrthancPluginContext* context, OrthancPluginRestOutput* output,
+          const web::Response& response) {
+  const std::string& body = response.body;
+  const char* allow = "";
+  for (const auto& [name, value] : response.headers) {
+    if (name == "Allow") {
+      allow = value.c_str();
+    } else {
       OrthancPluginSetHttpHeader(context, output, name.c_str(), value.c_str());
     }
-    if (response.status == 200) {
-      OrthancPluginAnswerBuffer(context, output, body.data(), body.size(),
-                                response.type.c_str());
-    } else if (response.status == 405) {  // Orthanc lets this have no body.
-      OrthancPluginSendMethodNotAllowed(context, output, allow);
-    } else {
-      OrthancPluginSetHttpHeader(context, output, "Content-Type",
-                                 response.type.c_str());
-      OrthancPluginSendHttpStatus(context, output, response.status, body.data(),
-                                  body.size());
+  }
+  if (response.status == 200) {
+    OrthancPluginAnswerBuffer(context, output, body.data(), body.size(),
+                              response.type.c_str());
+  } else if (response.status == 405) {  // Orthanc lets this have no body.
+    OrthancPluginSendMethodNotAllowed(context, output, allow);
+  } else {
+    OrthancPluginSetHttpHeader(context, output, "Content-Type",
+                               response.type.c_str());
+    OrthancPluginSendHttpStatus(context, output, response.status, body.data(),
+                                body.size());
+  }
+}
+
+// Lives from initialisation to finalisation. /tools/reset goes through both.
+class Plugin {
+ public:
+  Plugin(OrthancPluginContext* context, Options options,
+         std::shared_ptr<Service> service)
+      : context_(context),
+        options_(std::move(options)),
+        service_(std::move(service)) {}
+  ~Plugin() { Stop(); }
+
+  OrthancPluginContext* context() const { return context_; }
+
+  void Answer(OrthancPluginRestOutput* output,
+              const OrthancPluginHttpRequest& http) {
+    web::Request request = RequestOf(http);
+    if (options_.checks_passwords) request.login = LoginOf(request);
+    const web::Response response = service()->site().Answer(request);
+    Send(context_, output, response);
+    // The cause of a 503 is in the log already, as an alarm.
+    if (response.status == 500) {
+      OrthancPluginLogError(context_, ("Alphapoint: " + response.body).c_str());
     }
-    if (response.status >= 500) {
-      OrthancPluginLogError(context, ("Alphapoint: " + body).c_str());
+  }
+
+  void Change(OrthancPluginChangeType change, OrthancPluginResourceType type,
+              const char* id) {
+    if (change == OrthancPluginChangeType_OrthancStarted) {
+      const std::lock_guard lock(mutex_);
+      if (!stopping_) clock_ = std::thread(&Plugin::RunClock, this);
     }
+    if (change == OrthancPluginChangeType_OrthancStopped) Stop();
+    Intake* intake = service()->intake();
+    if (intake == nullptr) return;
+    if (change == OrthancPluginChangeType_NewInstance) {
+      intake->InstanceStored(id);
+    }
+    if (change == OrthancPluginChangeType_Deleted &&
+        type == OrthancPluginResourceType_Study) {
+      intake->StudyDeleted(id);
+    }
+  }
+
+  // Orthanc goes on reporting any metric that was ever set, so one that is
+  // gone, such as a kind of alarm, is set to 0.
+  void ReportMetrics() {
+    const std::vector<web::Metric> fresh = service()->site().Metrics();
+    const std::lock_guard lock(mutex_);
+    for (auto& [name, value] : metrics_) value = 0;
+    for (const web::Metric& metric : fresh)
+      metrics_[metric.name] = metric.value;
+    for (const auto& [name, value] : metrics_) {
+      OrthancPluginSetMetricsValue(context_, name.c_str(), value,
+                                   OrthancPluginMetricsType_Default);
+    }
+  }
+
+ private:
+  // A service that is up is never replaced, so its parts may be kept.
+  std::shared_ptr<Service> service() {
+    const std::lock_guard lock(mutex_);
+    return service_;
+  }
+
+  void RunClock() {
+    const auto stopping = [&] { return stopping_; };
+    std::unique_lock lock(mutex_);
+    do {
+      lock.unlock();
+      pacs::Guard([&] { return Tick(); }).IgnoreError();
+      lock.lock();
+    } while (!stopped_.wait_for(lock, kTickPause, stopping));
+  }
+
+  // A full disk may clear by itself, so the list is opened again. Damage is
+  // left alone, since somebody may be halfway through restoring the folder.
+  absl::Status Tick() {
+    std::shared_ptr<Service> current = service();
+    if (absl::IsUnavailable(current->trouble())) {
+      AP_ASSIGN_OR_RETURN(current, Service::Open(context_, options_));
+      if (current->trouble().ok()) {
+        options_.worklist.warn("alarm list_down has cleared");
+      }
+      const std::lock_guard lock(mutex_);
+      service_ = current;
+    }
+    if (!current->trouble().ok()) return current->trouble();
+    current->intake()->Start();
+    return current->worklist()->Tick();
+  }
+
+  void Stop() {
+    {
+      const std::lock_guard lock(mutex_);
+      stopping_ = true;
+    }
+    stopped_.notify_one();
+    if (clock_.joinable()) clock_.join();
+    if (Intake* intake = service()->intake()) intake->Stop();
+  }
+
+  OrthancPluginContext* const context_;
+  const Options options_;
+  std::thread clock_;
+
+  std::mutex mutex_;  // Guards all below.
+  std::shared_ptr<Service> service_;
+  std::map<std::string, double> metrics_;
+  std::condition_variable stopped_;
+  bool stopping_ = false;
+};
+Plugin* plugin = nullptr;
+
+OrthancPluginErrorCode OnRequest(OrthancPluginRestOutput* output, const char*,
+                                 const OrthancPluginHttpRequest* http) {
+  return Boundary(plugin->context(), [&] {
+    plugin->Answer(output, *http);
     return absl::OkStatus();
   });
 }
@@ -99,68 +218,17 @@ OrthancPluginErrorCode OnRequest(OrthancPluginRestOutput* output, const char*,
 OrthancPluginErrorCode OnChange(OrthancPluginChangeType change,
                                 OrthancPluginResourceType type,
                                 const char* id) {
-  return Boundary(plugin->context, [&] {
-    Intake& intake = *plugin->intake;
-    if (change == OrthancPluginChangeType_OrthancStarted) intake.Start();
-    if (change == OrthancPluginChangeType_OrthancStopped) intake.Stop();
-    if (change == OrthancPluginChangeType_NewInstance) {
-      intake.InstanceStored(id);
-    }
-    if (change == OrthancPluginChangeType_Deleted &&
-        type == OrthancPluginResourceType_Study) {
-      intake.StudyDeleted(id);
-    }
+  return Boundary(plugin->context(), [&] {
+    plugin->Change(change, type, id);
     return absl::OkStatus();
   });
 }
 
 void OnMetrics() {
-  Boundary(plugin->context, []() -> absl::Status {
-    for (const web::Metric& metric : plugin->site.Metrics()) {
-      OrthancPluginSetMetricsValue(plugin->context, metric.name.c_str(),
-                                   metric.value,
-                                   OrthancPluginMetricsType_Default);
-    }
+  Boundary(plugin->context(), [] {
+    plugin->ReportMetrics();
     return absl::OkStatus();
   });
-}
-
-// Reads our section of Orthanc's configuration. `since` is made YYYYMMDD.
-absl::Status Configure(const json& section, WorklistOptions& options,
-                       std::string& since) {
-  if (!section.contains("Directory")) {
-    return absl::InvalidArgumentError(
-        R"(the configuration needs "Alphapoint": {"Directory": "…"})");
-  }
-  for (const auto& [key, value] : section.items()) {
-    const bool count = value.is_number_unsigned() && value <= UINT32_MAX;
-    absl::Time date;
-    if (key == "Directory" && value.is_string()) {
-      options.directory = value;
-    } else if (key == "Config" && value.is_string()) {
-      options.config_path = value;
-    } else if (key == "Capacity" && count) {
-      options.capacity = value;
-    } else if (key == "Overflow" && count) {
-      options.overflow = value;
-    } else if (key == "Readers" && count) {
-      options.readers = value;
-    } else if (key == "AbsentAfterMinutes" && count) {
-      options.absent_after = Micros::Minutes(value);
-    } else if (key == "Since" && value.is_string() &&
-               absl::ParseTime("%Y-%m-%d", value.get<std::string>(), &date,
-                               nullptr)) {
-      since = absl::FormatTime("%E4Y%m%d", date, absl::UTCTimeZone());
-    } else {
-      return absl::InvalidArgumentError(absl::StrCat(
-          "\"", key,
-          "\" is unknown or has a wrong value. Directory and Config are paths; "
-          "Capacity, Overflow, Readers and AbsentAfterMinutes are whole "
-          "numbers; Since "
-          "is a date, as \"2030-12-31\""));
-    }
-  }
-  return absl::OkStatus();
 }
 
 absl::Status Initialize(OrthancPluginContext* context) {
@@ -168,31 +236,23 @@ absl::Status Initialize(OrthancPluginContext* context) {
     return absl::FailedPreconditionError(
         "this Orthanc is older than the one the plugin was built for");
   }
-  char* text = OrthancPluginGetConfiguration(context);
-  json orthanc = json::parse(text == nullptr ? "{}" : text, nullptr, false);
-  OrthancPluginFreeString(context, text);
-  WorklistOptions options;
-  options.warn = [context](const std::string& warning) {
+  AP_ASSIGN_OR_RETURN(Options options, ReadOptions(context));
+  options.worklist.warn = [context](const std::string& warning) {
     OrthancPluginLogWarning(context, ("Alphapoint: " + warning).c_str());
   };
-  std::string since;
-  AP_RETURN_IF_ERROR(Configure(orthanc["Alphapoint"], options, since));
-  const json& guarded = orthanc["AuthenticationEnabled"];
-  if (guarded == false ||
-      (guarded.is_null() && orthanc["RemoteAccessAllowed"] != true)) {
-    options.warn(
+  if (!options.checks_passwords) {
+    options.worklist.warn(
         "Orthanc asks for no password, so whoever reaches it can change the "
         "worklist. Set AuthenticationEnabled");
   }
-  AP_ASSIGN_OR_RETURN(auto worklist, Worklist::Open(std::move(options)));
-  auto intake = std::make_unique<Intake>(context, *worklist, since);
-  web::Site site(worklist.get(), {.metrics = [intake = intake.get()] {
-                   return std::vector<web::Metric>{
-                       {"alphapoint_intake_pending",
-                        static_cast<double>(intake->pending())}};
-                 }});
-  plugin = new Plugin{context, std::move(worklist), std::move(intake),
-                      std::move(site)};
+  AP_ASSIGN_OR_RETURN(auto service, Service::Open(context, options));
+  if (!service->trouble().ok()) {
+    const std::string text = absl::StrCat(
+        "Alphapoint: alarm list_down: Orthanc goes on without the worklist: ",
+        service->trouble().message());
+    OrthancPluginLogError(context, text.c_str());
+  }
+  plugin = new Plugin(context, std::move(options), std::move(service));
 
   OrthancPluginSetDescription(
       context, "A reading worklist that is ordered by predicted urgency.");

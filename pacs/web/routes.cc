@@ -1,139 +1,84 @@
+#include "pacs/web/routes.h"
+
+#include <algorithm>
 #include <charconv>
+#include <initializer_list>
 #include <optional>
 #include <utility>
+#include <vector>
 
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
+#include "absl/time/clock.h"
 #include "absl/time/time.h"
 #include "base/status.h"
+#include "base/text.h"
 #include "nlohmann/json.hpp"
-#include "pacs/guard.h"
-#include "pacs/web/page.h"
-#include "pacs/web/site.h"
+#include "pacs/hosting.h"
+#include "pacs/web/answers.h"
 
 namespace alphapoint::web {
 namespace {
 
 using nlohmann::json;
-
-// By Action, and by StudyState.
-constexpr const char* kActions[] = {"idle", "open", "continue", "resume"};
-constexpr const char* kStates[] = {"unknown", "expected",  "refused", "waiting",
-                                   "in_hand", "set_aside", "finished"};
-
-// One request, and the id or name that stands for its route's '*'.
-struct Call {
-  Worklist& worklist;
-  const Request& request;
-  std::string_view name;
-  json body;
-};
 using Reply = absl::StatusOr<Response>;
 
-// Answers.
+// Reading a body.
 
-Response Json(const json& value, uint16_t status = 200) {
-  return {.status = status,
-          .body = value.dump(-1, ' ', false, json::error_handler_t::replace) +
-                  "\n"};
+// None where the key is missing. Null counts as empty text.
+absl::StatusOr<std::optional<std::string>> TextOf(const Call& call,
+                                                  const char* key) {
+  const auto found = call.body.find(key);
+  if (found == call.body.end()) return std::nullopt;
+  if (found->is_null()) return "";
+  if (found->is_string()) return found->get<std::string>();
+  return absl::InvalidArgumentError(absl::StrCat("\"", key, "\" must be text"));
 }
 
-Response Refusal(uint16_t status, const std::string& why) {
-  return Json({{"error", why}}, status);
+absl::StatusOr<std::optional<bool>> SwitchOf(const Call& call,
+                                             const char* key) {
+  const auto found = call.body.find(key);
+  if (found == call.body.end()) return std::nullopt;
+  if (found->is_boolean()) return found->get<bool>();
+  return absl::InvalidArgumentError(
+      absl::StrCat("\"", key, "\" must be true or false"));
 }
 
-uint16_t HttpStatus(absl::StatusCode code) {
-  switch (code) {
-    case absl::StatusCode::kInvalidArgument:
-      return 400;
-    case absl::StatusCode::kNotFound:
-      return 404;
-    case absl::StatusCode::kFailedPrecondition:
-      return 409;
-    case absl::StatusCode::kUnavailable:
-      return 503;
-    default:
-      return 500;
+// A misspelt key would otherwise be a request that does nothing, in silence.
+// The routes of 1.0 pass over keys that they do not know, and still do.
+absl::Status OnlyKeys(const Call& call,
+                      std::initializer_list<const char*> known) {
+  for (const auto& item : call.body.items()) {
+    if (std::ranges::find(known, item.key()) != known.end()) continue;
+    return absl::InvalidArgumentError(absl::StrCat(
+        "the key ", Quoted(item.key()),
+        " is unknown here. The keys are: ", absl::StrJoin(known, ", ")));
   }
+  return absl::OkStatus();
 }
 
-json OrNull(const std::string& text) {
-  return text.empty() ? json() : json(text);
+// Who goes into the history. Where names are not tied to logins, a caller may
+// give any.
+absl::StatusOr<std::string> ActorOf(const Call& call) {
+  AP_ASSIGN_OR_RETURN(const auto by, TextOf(call, "by"));
+  return call.host.reader_is_login || !by || by->empty() ? call.request.login
+                                                         : *by;
 }
 
-template <typename T>
-json OrNull(const std::optional<T>& value) {
-  return value ? json(*value) : json();
-}
-
-std::string Date(Micros time) {
-  return absl::FormatTime("%Y-%m-%dT%H:%M:%E6SZ",
-                          absl::FromUnixMicros(time.count),
-                          absl::UTCTimeZone());
-}
-
-json ToJson(const Advice& advice) {
-  return {{"action", kActions[static_cast<int>(advice.action)]},
-          {"case", OrNull(advice.id)},
-          {"set_aside", OrNull(advice.set_aside)},
-          {"reason", advice.reason}};
-}
-
-json ToJson(const ListedStudy& listed, Micros now) {
-  const Study& study = listed.study;
-  json row;
-  row["id"] = study.id;
-  row["state"] = kStates[static_cast<int>(listed.state)];
-  row["probability"] = OrNull(listed.probability);
-  row["score"] = OrNull(listed.score);
-  row["flagged"] = OrNull(listed.flagged);
-  row["stat"] = study.stat;
-  row["procedure"] = OrNull(study.procedure);
-  row["accession"] = OrNull(study.label);
-  row["orthanc_id"] = study.reference;
-  row["arrival"] = Date(study.arrived);
-  row["age_minutes"] = (now - study.arrived).minutes();
-  row["read_minutes"] = listed.worked.minutes();
-  row["reader"] = OrNull(listed.reader);
-  row["finding"] = OrNull(listed.finding);
-  row["reason"] = OrNull(listed.reason);
-  return row;
-}
-
-Reply Decided(const absl::StatusOr<Advice>& advice) {
-  AP_RETURN_IF_ERROR(advice.status());
-  return Json(ToJson(*advice));
-}
-
-Reply Stands(std::string_view id, const absl::StatusOr<StudyState>& state) {
-  AP_RETURN_IF_ERROR(state.status());
-  return Json({{"case", id}, {"state", kStates[static_cast<int>(*state)]}});
-}
-
-// Requests.
-
-std::string_view Lookup(const std::map<std::string, std::string>& map,
-                        const std::string& key) {
-  const auto found = map.find(key);
-  return found == map.end() ? std::string_view() : found->second;
-}
-
-// Browsers say where a request comes from, and a page cannot make them lie.
-// Other clients say nothing.
-bool FromAnotherSite(const Request& request) {
-  const std::string_view site = Lookup(request.headers, "sec-fetch-site");
-  if (!site.empty()) return site != "same-origin";
-  std::string_view source = Lookup(request.headers, "origin");
-  if (source.empty()) source = Lookup(request.headers, "referer");
-  if (source.empty()) return false;
-  const size_t scheme = source.find("://");
-  if (scheme == std::string_view::npos) return true;
-  source.remove_prefix(scheme + 3);
-  return source.substr(0, source.find('/')) != Lookup(request.headers, "host");
+// The id of the case that `name` names. A name that fits none stays as it is.
+absl::StatusOr<std::string> IdOf(const Call& call, std::string_view name) {
+  absl::StatusOr<ListedStudy> listed = call.worklist.Describe(name);
+  if (absl::IsNotFound(listed.status())) return std::string(name);
+  AP_RETURN_IF_ERROR(listed.status());
+  return std::move(listed->study.id);
 }
 
 absl::StatusOr<std::string> CaseOf(const Call& call) {
-  const json& id = call.body.contains("case") ? call.body["case"] : call.body;
-  if (id.is_string()) return id.get<std::string>();
-  return absl::InvalidArgumentError("\"case\" must be a case's id, as text");
+  const auto name = call.body.find("case");
+  if (name == call.body.end() || !name->is_string()) {
+    return absl::InvalidArgumentError("\"case\" must be a case's id, as text");
+  }
+  return IdOf(call, name->get<std::string>());
 }
 
 // Empty where the body has none.
@@ -151,71 +96,216 @@ absl::StatusOr<std::string> FindingOf(const Call& call) {
       "give \"urgent\" as true or false, or else \"class\" as a name");
 }
 
-// The routes.
+// Answering.
+
+Reply Decided(const absl::StatusOr<Advice>& advice) {
+  AP_RETURN_IF_ERROR(advice.status());
+  return JsonResponse(ToJson(*advice));
+}
+
+Reply Stands(std::string_view id, const absl::StatusOr<StudyState>& state) {
+  AP_RETURN_IF_ERROR(state.status());
+  return JsonResponse({{"case", id}, {"state", StateName(*state)}});
+}
+
+// The answer to a change of the case in the route's path. The change is made,
+// so nothing here may fail.
+Reply Changed(const Call& call, const absl::StatusOr<StudyState>& state) {
+  const std::string name(call.name);
+  if (!state.ok() || *state == StudyState::kExpected)
+    return Stands(name, state);
+  return Stands(IdOf(call, name).value_or(name), state);
+}
+
+Reply Done(const absl::Status& status) {
+  AP_RETURN_IF_ERROR(status);
+  return JsonResponse(json::object());
+}
+
+// The whole list.
 
 Reply GetWorklist(const Call& call) {
-  size_t limit = SIZE_MAX;
-  const std::string_view text = Lookup(call.request.query, "limit");
-  const auto [end, error] = std::from_chars(text.begin(), text.end(), limit);
-  if (!text.empty() && (error != std::errc() || end != text.end())) {
+  const auto parameter = [&](const char* key) {
+    return std::string(Lookup(call.request.query, key));
+  };
+  pacs::Query query = {.reader = std::string(call.name),
+                       .section = parameter("section"),
+                       .level = parameter("level"),
+                       .search = parameter("search")};
+  const std::string_view limit = Lookup(call.request.query, "limit");
+  const auto [end, error] =
+      std::from_chars(limit.begin(), limit.end(), query.limit);
+  if (!limit.empty() && (error != std::errc() || end != limit.end())) {
     return absl::InvalidArgumentError("limit must be a whole number");
   }
   AP_ASSIGN_OR_RETURN(const Listing listing,
-                      call.worklist.List(call.name, limit));
-  json answer;
-  json& cases = answer["cases"] = json::array();
-  for (const ListedStudy& listed : listing.studies) {
-    cases.push_back(ToJson(listed, listing.now));
-  }
-  answer["next"] = ToJson(listing.next);
-  answer["now"] = Date(listing.now);
+                      pacs::Hosting(call.worklist).List(query));
+  json answer = ToJson(listing, call.host);
   answer["policy"] = call.worklist.policy();
   answer["classes"] = call.worklist.classes();
-  answer["waiting"] = listing.waiting;
-  answer["refused"] = listing.refused;
-  answer["oldest_wait_minutes"] = listing.oldest_wait.minutes();
-  return Json(answer);
+  answer["levels"] = call.worklist.levels();
+  answer["devices"] = call.worklist.devices();
+  answer["tied_reader"] =
+      call.host.reader_is_login ? json(call.request.login) : json();
+  answer["has_patients"] = call.host.patient != nullptr;
+  // A limit or a filter may have left the next case out of "cases".
+  answer["next_case"] = nullptr;
+  if (!listing.next.id.empty()) {
+    const auto next = call.worklist.Describe(listing.next.id);
+    if (next.ok()) answer["next_case"] = ToJson(*next, listing.now, call.host);
+  }
+  return JsonResponse(answer);
 }
 
 Reply GetTrace(const Call& call) {
   const std::string text(Lookup(call.request.query, "since"));
   absl::Time since = absl::UnixEpoch();
   if (!text.empty() && !absl::ParseTime("%Y-%m-%d", text, &since, nullptr)) {
-    return absl::InvalidArgumentError("since must be a date, as 2030-12-31");
+    return absl::InvalidArgumentError("since must be a date, as 2024-03-31");
   }
   AP_ASSIGN_OR_RETURN(std::string bytes,
                       call.worklist.Trace({absl::ToUnixMicros(since)}));
   return Response{.type = "application/octet-stream", .body = std::move(bytes)};
 }
 
+Reply PostDismiss(const Call& call) {
+  AP_RETURN_IF_ERROR(OnlyKeys(call, {"kind", "subject", "by"}));
+  AP_ASSIGN_OR_RETURN(const auto kind, TextOf(call, "kind"));
+  AP_ASSIGN_OR_RETURN(const auto subject, TextOf(call, "subject"));
+  AP_ASSIGN_OR_RETURN(const std::string by, ActorOf(call));
+  if (!kind) return Refusal(400, "give the alarm's \"kind\" and \"subject\"");
+  return Done(call.worklist.Dismiss(*kind, subject.value_or(""), by));
+}
+
+// The site chooses the folder, so that no caller can write where it likes.
+Reply PostBackup(const Call& call) {
+  if (!call.body.empty()) {
+    return Refusal(400, "the body must be {}: the site configures the folder");
+  }
+  if (call.host.backup_directory.empty()) {
+    return Refusal(409, "no folder for backups is configured");
+  }
+  const std::string directory = absl::StrCat(
+      call.host.backup_directory, "/",
+      absl::FormatTime("%Y%m%dT%H%M%E6SZ", absl::Now(), absl::UTCTimeZone()));
+  AP_RETURN_IF_ERROR(call.worklist.Backup(directory));
+  return JsonResponse({{"directory", directory}});
+}
+
+// One case.
+
+// As in 1.0, a study that is off the list unread is a 404.
 Reply GetCase(const Call& call) {
-  AP_ASSIGN_OR_RETURN(const StudyState state, call.worklist.Find(call.name));
-  if (state == StudyState::kUnknown) return Refusal(404, "no such case");
-  return Stands(call.name, state);
+  AP_ASSIGN_OR_RETURN(const ListedStudy listed,
+                      call.worklist.Describe(call.name));
+  if (listed.state <= StudyState::kFinished) {
+    return Stands(listed.study.id, listed.state);
+  }
+  const bool cancelled = listed.state == StudyState::kCancelled;
+  return JsonResponse(
+      {{"error",
+        absl::StrCat("case ", listed.study.id, " was ",
+                     cancelled ? "cancelled" : "kept out",
+                     listed.why_ended.empty() ? "" : ": ", listed.why_ended)},
+       {"case", listed.study.id},
+       {"state", StateName(listed.state)}},
+      404);
+}
+
+Reply GetHistory(const Call& call) {
+  AP_ASSIGN_OR_RETURN(const ListedStudy listed,
+                      call.worklist.Describe(call.name));
+  AP_ASSIGN_OR_RETURN(const std::vector<CaseEvent> history,
+                      call.worklist.History(listed.study.id));
+  json events = json::array();
+  for (const CaseEvent& event : history) events.push_back(ToJson(event));
+  const Micros now = {absl::ToUnixMicros(absl::Now())};
+  return JsonResponse(
+      {{"events", events}, {"case", ToJson(listed, now, call.host)}});
+}
+
+Reply GetPatient(const Call& call) {
+  if (!call.host.patient) return Refusal(404, "this host knows no patients");
+  AP_ASSIGN_OR_RETURN(const ListedStudy listed,
+                      call.worklist.Describe(call.name));
+  AP_ASSIGN_OR_RETURN(const Patient patient, call.host.patient(listed.study));
+  return JsonResponse({{"case", listed.study.id},
+                       {"orthanc_id", listed.study.reference},
+                       {"name", OrNull(patient.name)},
+                       {"id", OrNull(patient.id)}});
 }
 
 Reply PostScore(const Call& call) {
+  pacs::ResultReport result;
   const auto score = call.body.find("score");
   const auto flag = call.body.find("flagged");
   const auto none = call.body.end();
   if (score != none && score->is_number()) {
-    return Stands(call.name, call.worklist.Score(call.name, *score));
+    result.score = score->get<double>();
+  } else if (score == none && flag != none && flag->is_boolean()) {
+    result.flagged = flag->get<bool>();
+  } else {
+    return absl::InvalidArgumentError(
+        "give \"score\" as a number from 0 to 1, or \"flagged\" as true or "
+        "false");
   }
-  if (score == none && flag != none && flag->is_boolean()) {
-    return Stands(call.name, call.worklist.Flag(call.name, *flag));
-  }
-  return absl::InvalidArgumentError(
-      "give \"score\" as a number from 0 to 1, or \"flagged\" as true or "
-      "false");
+  AP_ASSIGN_OR_RETURN(const auto device, TextOf(call, "device"));
+  result.device = device.value_or("");
+  absl::StatusOr<StudyState> state;
+  AP_RETURN_IF_ERROR(
+      pacs::Hosting(call.worklist).Together([&](pacs::Batch& batch) {
+        state = batch.Score(call.name, result, {.by = call.request.login});
+        return state.status();
+      }));
+  return Changed(call, state);
 }
+
+Reply PostOrder(const Call& call) {
+  AP_RETURN_IF_ERROR(OnlyKeys(call, {"stat", "level", "section", "by"}));
+  OrderChange change;
+  AP_ASSIGN_OR_RETURN(change.stat, SwitchOf(call, "stat"));
+  AP_ASSIGN_OR_RETURN(change.level, TextOf(call, "level"));
+  AP_ASSIGN_OR_RETURN(change.section, TextOf(call, "section"));
+  if (!change.stat.has_value() && !change.level && !change.section) {
+    return Refusal(400, "give any of \"stat\", \"level\" and \"section\"");
+  }
+  AP_ASSIGN_OR_RETURN(const std::string by, ActorOf(call));
+  return Changed(call, call.worklist.Order(call.name, change, by));
+}
+
+Reply PostClose(const Call& call) {
+  AP_RETURN_IF_ERROR(OnlyKeys(call, {"reader", "urgent", "class", "by"}));
+  AP_ASSIGN_OR_RETURN(const auto reader, TextOf(call, "reader"));
+  AP_ASSIGN_OR_RETURN(const std::string finding, FindingOf(call));
+  AP_ASSIGN_OR_RETURN(const std::string by, ActorOf(call));
+  AP_RETURN_IF_ERROR(
+      call.worklist.Close(call.name, reader.value_or(""), finding, by));
+  return Changed(call, StudyState::kFinished);
+}
+
+Reply PostCancel(const Call& call) {
+  AP_RETURN_IF_ERROR(OnlyKeys(call, {"by"}));
+  AP_ASSIGN_OR_RETURN(const std::string by, ActorOf(call));
+  return Changed(call, call.worklist.Cancel(call.name, by));
+}
+
+Reply PostReopen(const Call& call) {
+  AP_RETURN_IF_ERROR(OnlyKeys(call, {"by"}));
+  AP_ASSIGN_OR_RETURN(const std::string by, ActorOf(call));
+  return Changed(call, call.worklist.Reopen(call.name, by));
+}
+
+// One reader.
 
 Reply PostNext(const Call& call) {
   return Decided(call.worklist.Next(call.name));
 }
 
 Reply PostTake(const Call& call) {
+  AP_ASSIGN_OR_RETURN(const auto force, SwitchOf(call, "force"));
   AP_ASSIGN_OR_RETURN(const std::string id, CaseOf(call));
-  return Decided(call.worklist.Take(call.name, id));
+  return Decided(force.value_or(false) ? call.worklist.TakeOver(call.name, id)
+                                       : call.worklist.Take(call.name, id));
 }
 
 Reply PostLook(const Call& call) {
@@ -239,24 +329,34 @@ Reply PostPutBack(const Call& call) {
 }
 
 Reply PostLeave(const Call& call) {
-  AP_RETURN_IF_ERROR(call.worklist.Leave(call.name));
-  return Json(json::object());
+  return Done(call.worklist.Leave(call.name));
 }
 
-Reply File(const char* type, std::string_view text) {
-  return Response{.type = type, .body = std::string(text)};
+Reply PostSections(const Call& call) {
+  const auto list = call.body.find("sections");
+  if (list == call.body.end() || !list->is_array() ||
+      !std::all_of(list->begin(), list->end(),
+                   [](const json& name) { return name.is_string(); })) {
+    return Refusal(400,
+                   "\"sections\" must be a list of names; [] stands for all");
+  }
+  AP_RETURN_IF_ERROR(call.worklist.SetSections(
+      call.name, list->get<std::vector<std::string>>()));
+  return JsonResponse({{"reader", call.name}, {"sections", *list}});
 }
-
-struct Route {
-  const char* method;
-  std::string_view pattern;
-  Reply (*answer)(const Call&);
-};
 
 constexpr Route kRoutes[] = {
     {"GET", "worklist", GetWorklist},
     {"GET", "trace", GetTrace},
+    {"POST", "alarms/dismiss", PostDismiss},
+    {"POST", "backup", PostBackup},
     {"POST", "cases/*/score", PostScore},
+    {"POST", "cases/*/order", PostOrder},
+    {"POST", "cases/*/close", PostClose},
+    {"POST", "cases/*/cancel", PostCancel},
+    {"POST", "cases/*/reopen", PostReopen},
+    {"GET", "cases/*/history", GetHistory},
+    {"GET", "cases/*/patient", GetPatient},
     {"GET", "cases/*", GetCase},
     {"GET", "readers/*/worklist", GetWorklist},
     {"POST", "readers/*/next", PostNext},
@@ -265,102 +365,11 @@ constexpr Route kRoutes[] = {
     {"POST", "readers/*/finish", PostFinish},
     {"POST", "readers/*/put_back", PostPutBack},
     {"POST", "readers/*/leave", PostLeave},
-    {"GET", "ui",
-     [](const Call&) {
-       return File("text/html; charset=utf-8", embedded::kHtml);
-     }},
-    {"GET", "ui.css",
-     [](const Call&) {
-       return File("text/css; charset=utf-8", embedded::kStyle);
-     }},
-    {"GET", "ui.js",
-     [](const Call&) {
-       return File("text/javascript; charset=utf-8", embedded::kScript);
-     }},
+    {"POST", "readers/*/sections", PostSections},
 };
-
-// The part of `path` that stands for the '*', if it matches.
-std::optional<std::string_view> Match(std::string_view pattern,
-                                      std::string_view path) {
-  const size_t star = pattern.find('*');
-  if (star == std::string_view::npos) {
-    if (path == pattern) return "";
-    return std::nullopt;
-  }
-  if (path.size() < pattern.size() ||
-      !path.starts_with(pattern.substr(0, star)) ||
-      !path.ends_with(pattern.substr(star + 1))) {
-    return std::nullopt;
-  }
-  return path.substr(star, path.size() - pattern.size() + 1);
-}
-
-Reply Follow(const Route& route, Call call) {
-  const Request& request = call.request;
-  if (request.method != route.method) {
-    return Response{.status = 405, .headers = {{"Allow", route.method}}};
-  }
-  if (request.method == "GET") return route.answer(call);
-  if (FromAnotherSite(request)) {
-    return Refusal(403, "a page of another site cannot change the worklist");
-  }
-  if (request.body.size() > kMaxBodyBytes) {
-    return Refusal(413, "a body is at most 16 KiB");
-  }
-  call.body = json::parse(request.body.empty() ? "{}" : request.body, nullptr,
-                          /*allow_exceptions=*/false);
-  if (!call.body.is_object()) {
-    return Refusal(400, "the body must be a JSON object, such as {}");
-  }
-  return route.answer(call);
-}
 
 }  // namespace
 
-Response Site::Answer(const Request& request) const {
-  Response response;
-  const absl::Status status = pacs::Guard([&]() -> absl::Status {
-    if (!worklist_.ok()) {
-      return absl::UnavailableError(worklist_.status().message());
-    }
-    for (const Route& route : kRoutes) {
-      const auto name = Match(route.pattern, request.path);
-      if (!name) continue;
-      AP_ASSIGN_OR_RETURN(response,
-                          Follow(route, {**worklist_, request, *name}));
-      return absl::OkStatus();
-    }
-    return absl::NotFoundError("no such route");
-  });
-  if (!status.ok()) {
-    response =
-        Refusal(HttpStatus(status.code()), std::string(status.message()));
-  }
-  response.headers.insert(
-      response.headers.end(),
-      {{"Cache-Control", "no-store"},
-       {"X-Content-Type-Options", "nosniff"},
-       {"Content-Security-Policy",
-        "default-src 'none'; script-src 'self'; style-src 'self'; connect-src "
-        "'self'; img-src data:; form-action 'none'; frame-ancestors 'self'"}});
-  return response;
-}
-
-std::vector<Metric> Site::Metrics() const {
-  std::vector<Metric> metrics;
-  if (host_.metrics) metrics = host_.metrics();
-  if (!worklist_.ok()) return metrics;
-  const absl::StatusOr<Listing> listing = (*worklist_)->List("", 0);
-  if (!listing.ok()) return metrics;
-  const auto add = [&](const char* name, double value) {
-    metrics.push_back({name, value});
-  };
-  add("alphapoint_backlog", listing->backlog);
-  add("alphapoint_waiting", listing->waiting);
-  add("alphapoint_oldest_wait_seconds", listing->oldest_wait.minutes() * 60);
-  add("alphapoint_refused", listing->refused);
-  add("alphapoint_refusals_total", listing->refusals);
-  return metrics;
-}
+std::span<const Route> Routes() { return kRoutes; }
 
 }  // namespace alphapoint::web

@@ -15,6 +15,7 @@
 #include <utility>
 #include <vector>
 
+#include "absl/status/status.h"
 #include "absl/status/statusor.h"
 #include "pacs/worklist.h"
 
@@ -48,15 +49,16 @@ struct Patient {
 };
 
 struct Metric {
-  std::string name;  // In full, as "alphapoint_backlog".
+  std::string name;  // As "alphapoint_backlog", with any labels.
   double value = 0;
 };
 
 // What differs from host to host. Every field may be left empty. Any thread may
 // call the functions, and they may call the worklist.
 struct Host {
-  // The address of a study in the site's viewer, in which {id}, {accession} and
-  // {orthanc_id} stand for the study's. It may be relative to the page.
+  // The address of a study in the site's viewer, in which {id}, {uid},
+  // {accession} and {orthanc_id} stand for the study's. It may be relative to
+  // the page.
   std::string viewer;
 
   // A reader may act only under the name that they logged in with.
@@ -77,6 +79,9 @@ struct Host {
 
   // The host's own metrics, which are reported with the list's.
   std::function<std::vector<Metric>()> metrics;
+
+  // `POST backup` makes its copies in this folder, and is refused without it.
+  std::string backup_directory;
 };
 
 // Any thread may call any method at any time. None throws.
@@ -94,9 +99,14 @@ class Site {
   std::vector<Metric> Metrics() const;
 
  private:
+  absl::StatusOr<Response> Dispatch(const Request& request) const;
+
   const absl::StatusOr<Worklist*> worklist_;
   const Host host_;
 };
+
+// Says what is wrong with an address for Host::viewer, if anything is.
+absl::Status CheckViewer(std::string_view address);
 
 }  // namespace alphapoint::web
 

@@ -14,6 +14,14 @@ PLUGIN = os.path.abspath("pacs/orthanc/libalphapoint_orthanc.so")
 USER, PASSWORD = "ann", "only-for-tests"
 
 
+def sequence(tag, *items):
+    """Lines for dump2dcm. Each item is a list of lines."""
+    lines = [f"({tag}) SQ"]
+    for item in items:
+        lines += ["(fffe,e000) na", *item, "(fffe,e00d) na"]
+    return lines + ["(fffe,e0dd) na"]
+
+
 def free_port():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
@@ -29,6 +37,8 @@ class OrthancTest(unittest.TestCase):
         self.server = None
         self.images = 0
         self.login = f"{USER}:{PASSWORD}"
+        self.settings = {}  # Orthanc's own, over those of `launch`.
+        self.environment = {}
         self.addCleanup(self.kill)
 
     def launch(self, plugin=True, **section):
@@ -40,12 +50,14 @@ class OrthancTest(unittest.TestCase):
             "RemoteAccessAllowed": False, "AuthenticationEnabled": True,
             "RegisteredUsers": {USER: PASSWORD},
             "Alphapoint": {"Directory": self.folder + "/list", **section},
+            **self.settings,
         }
         with open(self.folder + "/orthanc.json", "w") as file:
             json.dump(config, file)
         with open(self.folder + "/log", "ab") as log:
             self.server = subprocess.Popen(
-                ["/usr/sbin/Orthanc", file.name], stdout=log, stderr=log)
+                ["/usr/sbin/Orthanc", file.name], stdout=log, stderr=log,
+                env={**os.environ, **self.environment})
 
     def start(self, plugin=True, **section):
         self.launch(plugin, **section)
@@ -63,6 +75,20 @@ class OrthancTest(unittest.TestCase):
             self.server.kill()
             self.server.wait()
 
+    def config(self, text):
+        """Writes a configuration for the list, and returns its path."""
+        with open(self.folder + "/config.textproto", "w") as file:
+            file.write(text)
+        return file.name
+
+    def flip_a_byte(self):
+        """Damages the journal's snapshot, or mends that damage."""
+        with open(self.folder + "/list/journal", "r+b") as file:
+            file.seek(24)
+            byte = file.read(1)[0]
+            file.seek(24)
+            file.write(bytes([byte ^ 1]))
+
     def log(self):
         with open(self.folder + "/log", "a+", errors="replace") as log:
             log.seek(0)
@@ -71,7 +97,7 @@ class OrthancTest(unittest.TestCase):
     def until(self, look, wanted=True):
         deadline = time.monotonic() + 40
         while (seen := look()) != wanted and time.monotonic() < deadline:
-            time.sleep(0.03)
+            time.sleep(0.01)
         self.assertEqual(seen, wanted, self.log()[-2000:])
 
     def request(self, method, path, body=None, login=None, **headers):
@@ -109,31 +135,46 @@ class OrthancTest(unittest.TestCase):
     def states(self):
         return [f"{case['id']} {case['state']}" for case in self.cases()]
 
+    def case(self, name):
+        """A case in any state."""
+        return self.ok("GET", f"cases/{name}/history")["case"]
+
+    def alarms(self):
+        return sorted(alarm["kind"]
+                      for alarm in self.ok("GET", "worklist")["alarms"])
+
     def metrics(self):
         lines = self.ok("GET", "/tools/metrics-prometheus").decode().split("\n")
         return {line.split()[0]: float(line.split()[1])
                 for line in lines if line}
 
     def settle(self):
-        """Waits until the plugin has seen all that Orthanc holds so far."""
-        marker = f"1.99.{self.images}"
-        study = self.upload(marker)
-        known = lambda: self.request("GET", "cases/" + marker)[0]  # noqa: E731
-        self.until(known, 200)
-        self.ok("DELETE", "/studies/" + study)
-        self.until(known, 404)
-        self.until(lambda: self.metrics()["alphapoint_intake_pending"], 0)
+        """Waits until the plugin has seen all that Orthanc holds so far.
 
-    def image(self, uid, *tags, patient="P1"):
+        Orthanc tells of changes in order, so a new one marks their end. It is
+        a report, which stays off the list.
+        """
+        self.images += 1
+        marker = f"1.99.{self.images}"
+        self.post("/tools/create-dicom", Force=True, Tags={
+            "StudyInstanceUID": marker, "Modality": "SR"})
+        self.until(
+            lambda: self.request("GET", f"cases/{marker}/history")[0], 200)
+        self.until(lambda: self.metrics()["alphapoint_intake_pending"], 0)
+        study = self.case(marker)["orthanc_id"]
+        self.ok("DELETE", "/studies/" + study)
+
+    def image(self, uid, *tags, patient="P1", name="Madeup^Patient",
+              series="1.4", kind="SecondaryCaptureImageStorage"):
         """Makes a DICOM file. `tags` are lines for dump2dcm."""
         self.images += 1
         path = f"{self.folder}/{self.images}"
         with open(path + ".txt", "w", encoding="latin-1") as dump:
-            print("(0008,0016) UI =SecondaryCaptureImageStorage",
+            print(f"(0008,0016) UI ={kind}",
                   f"(0008,0018) UI [1.3.{self.images}]",
-                  "(0010,0010) PN [Madeup^Patient]",
+                  f"(0010,0010) PN [{name}]",
                   f"(0010,0020) LO [{patient}]", f"(0020,000d) UI [{uid}]",
-                  "(0020,000e) UI [1.4]", *tags, sep="\n", file=dump)
+                  f"(0020,000e) UI [{series}]", *tags, sep="\n", file=dump)
         subprocess.run(["dump2dcm", "+te", dump.name, path], check=True)
         return path
 

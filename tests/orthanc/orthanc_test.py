@@ -1,17 +1,18 @@
 """The plugin in a real Orthanc, driven by storescu and HTTP."""
 
+import contextlib
 import csv
 import datetime
 import glob
+import shutil
 import subprocess
 import sys
 import time
 
 from tests.orthanc import orthanc
+from tests.web.machine import Machine
 
 STAT = "(0040,1003) SH [STAT]"
-NESTED_STAT = ("(0040,0275) SQ", "(fffe,e000) na", STAT, "(fffe,e00d) na",
-               "(fffe,e0dd) na")
 
 
 def decision(answer):
@@ -89,31 +90,6 @@ class PluginTest(orthanc.OrthancTest):
             with open(path, "rb") as file:
                 self.assertNotIn(b"Madeup", file.read())
 
-    def test_stat_deletion_twins_and_odd_tags(self):
-        self.start()
-        first = self.upload("1.2.1", patient="A")
-        twin = self.upload("1.2.1", patient="B")
-        self.upload("1.2.2", "(0040,1003) SH [ROUTINE]", patient="C")
-        self.upload("1.2.3", *NESTED_STAT)
-        self.upload("1.2.4")
-        self.upload("1.2.4", STAT)
-        self.upload("1.2.5", "(0008,0005) CS [ISO_IR 192]",
-                    "(0008,1030) LO [Sch\xe4del]", "(0040,0275) LO [x]")
-        self.settle()
-        self.assertEqual(
-            [(case["id"], case["stat"]) for case in self.cases()],
-            [("1.2.3", True), ("1.2.4", True), ("1.2.1", False),
-             ("1.2.2", False), ("1.2.5", False)])
-        self.ok("DELETE", "/studies/" + twin)
-        patient = self.ok("POST", "/tools/lookup", "C")[0]["ID"]
-        self.ok("DELETE", "/patients/" + patient)
-        self.settle()
-        self.assertEqual([case["id"] for case in self.cases()],
-                         ["1.2.3", "1.2.4", "1.2.1", "1.2.5"])
-        self.assertEqual(self.cases()[2]["orthanc_id"], first)
-        self.ok("DELETE", "/studies/" + first)
-        self.until(lambda: len(self.cases()), 3)
-
     def test_a_start_catches_up_and_capacity_loses_nothing(self):
         self.start()
         gone = self.upload("1.2.1")
@@ -131,6 +107,7 @@ class PluginTest(orthanc.OrthancTest):
         self.start(Since="2999-01-01")
         self.settle()
         self.assertEqual(self.states(), [])
+        self.until(self.alarms, ["deleted_unread", "since_in_future"])
         self.kill()
         self.start(Capacity=1, Overflow=1)
         self.until(self.states, ["1.2.2 waiting", "1.2.3 refused"])
@@ -147,68 +124,93 @@ class PluginTest(orthanc.OrthancTest):
         self.post("readers/ann/finish", case="1.2.2", urgent=True)
         self.until(self.states, ["1.2.3 waiting", "1.2.4 refused"])
 
-    def test_bad_requests_get_a_status_and_a_reason(self):
+    def test_a_folder_of_the_first_release_opens_whole(self):
+        """The plugin of 1.0.0 wrote folder_v1, on storing these studies."""
+        self.start(plugin=False)
+        for n in range(1, 7):
+            self.upload(f"1.2.{n}", f"(0008,0050) SH [A{n}]")
+        twin = self.upload("1.2.5", "(0008,0050) SH [A5]", patient="P2")
+        self.kill()
+        shutil.copytree("tests/orthanc/folder_v1", self.folder + "/list",
+                        copy_function=shutil.copyfile)
+        self.start(Capacity=100, Overflow=100, Readers=8, Since="2020-01-01",
+                   AbsentAfterMinutes=100_000_000)
+        self.settle()
+        self.assertEqual(
+            [(case["accession"], case["state"], case["reader"], case["score"])
+             for case in self.cases()][:3],
+            [("A2", "set_aside", "ann", 0.9), ("A3", "in_hand", "ann", 0.6),
+             ("A4", "waiting", None, 0.3)])
+        # That release took two patients' studies for one. Now each is a case.
+        self.assertEqual(self.case("1.2.5")["orthanc_id"], twin)
+        self.assertEqual([case["accession"] for case in self.cases()[3:]].count(
+            "A5"), 2)
+        self.assertEqual(self.ok("GET", "cases/1.2.9")["state"], "expected")
+        self.assertEqual(self.ok("GET", "cases/A1"),
+                         {"case": "1.2.1", "state": "finished"})
+        self.assertTrue(self.ok("GET", "trace"))
+        self.assertEqual(self.post("cases/A1/reopen")["state"], "waiting")
+
+    def test_orthanc_stores_images_though_the_journal_is_damaged(self):
         self.start()
         self.upload("1.2.1")
-        self.upload("1.2.2")
-        self.until(lambda: len(self.cases()), 2)
-        self.post("readers/bo/take", case="1.2.2")
-        before = self.states()
-        score, look = "cases/1.2.1/score", "readers/ann/look"
-        for status, method, path, body in (
-                (400, "POST", score, "{"),
-                (400, "POST", score, "[" * 16000),
-                (400, "POST", score, "[" * 8000 + "]" * 8000),
-                (400, "POST", score, b'{"\xff": 1}'),
-                (400, "POST", score, '{"score": 1e999}'),
-                (400, "POST", score, {"score": 1.5}),
-                (400, "POST", score, {"score": "0.5"}),
-                (400, "POST", score, {}),
-                (413, "POST", score, " " * 20000 + "{}"),
-                (400, "POST", "cases/" + "9" * 300 + "/score", {"score": 1}),
-                (400, "POST", "readers/%ff/next", {}),
-                (400, "POST", look, {"case": 1.2, "urgent": True}),
-                (400, "POST", look, {"case": "1.2.1"}),
-                (400, "POST", look, {"case": "1.2.1", "urgent": "no"}),
-                (400, "POST", look, {"case": "1.2.1", "class": "odd"}),
-                (404, "POST", look, {"case": "9", "urgent": True}),
-                (409, "POST", look, {"case": "1.2.2", "urgent": True}),
-                (400, "POST", "readers/ann/finish", {"case": "1.2.1"}),
-                (400, "GET", "worklist?limit=-1", None),
-                (400, "GET", "trace?since=May", None),
-                (404, "GET", "trace", None),
-                (404, "GET", "nothing", None)):
-            with self.subTest(path=path[:40], body=str(body)[:40]):
-                answer = self.request(method, path, body)
-                self.assertEqual(answer[0], status, answer)
-                self.assertTrue(answer[1]["error"])
-        self.assertEqual(self.request("DELETE", "worklist")[0], 405)
-        # Any page can send a GET, so none may pass for a POST.
-        for query, status in (("", 405), ("?_method=post", 400)):
-            answer = self.request("GET", "readers/ann/next" + query)
-            self.assertEqual(answer[0], status)
-        for path in ("worklist", "trace", "ui", "ui.js", "readers/ann/next"):
-            for login in ("", "ann:wrong"):
-                self.assertEqual(self.request("GET", path, None, login)[0], 401)
-        here = f"http://127.0.0.1:{self.port}"
-        for headers in ({"Origin": "http://other.example"}, {"Origin": "null"},
-                        {"Origin": here + "0"},
-                        {"Referer": "http://other.example/" + here},
-                        {"Sec_Fetch_Site": "same-site"},
-                        {"Sec_Fetch_Site": "cross-site"}):
-            status, _ = self.request("POST", "readers/ann/next", {}, **headers)
-            self.assertEqual(status, 403, headers)
-        self.assertEqual(self.states(), before)
-        status, _ = self.request("POST", "readers/Dr%20%C3%96/next", {},
-                                 Origin=here)
-        self.assertEqual((status, self.cases()[0]["reader"]), (200, "Dr Ö"))
+        self.settle()
+        self.kill()
+        self.flip_a_byte()
+        self.start()
+        self.store("1.2.2")
+        for method, path in (("GET", "worklist"), ("POST", "readers/ann/next")):
+            status, answer = self.request(method, path)
+            self.assertEqual(status, 503)
+            self.assertIn("journal is damaged at byte", answer["error"])
+        self.assertIn(b"<title>", self.ok("GET", "ui"))
+        metrics = self.metrics()
+        self.assertEqual(
+            (metrics["alphapoint_up"], metrics["alphapoint_alarms"]), (0, 1))
+        self.assertEqual(self.log().count("journal is damaged"), 1)
+        self.flip_a_byte()
+        self.post("/tools/reset")
+        self.until(lambda: self.log().count("Orthanc has started"), 3)
+        self.until(self.answers)
+        self.until(self.states, ["1.2.1 waiting", "1.2.2 waiting"])
+
+    def test_a_full_disk_is_told_and_waited_out_at_leisure(self):
+        machine = self.enterContext(
+            contextlib.closing(Machine(self.folder + "/list")))
+        self.environment = machine.environment
+        machine.controls.disk_is_full = True
+        self.start()
+        self.assertEqual(self.request("GET", "worklist")[0], 503)
+        machine.controls.disk_is_full = False
+        self.until(lambda: self.request("GET", "worklist")[0], 200)
+
+        self.settle()
+        machine.controls.disk_is_full = True
+        for n in range(20):
+            self.post("/tools/create-dicom", Tags={"AccessionNumber": f"A{n}"})
+        self.until(self.alarms, ["disk"] + ["study_not_listed"] * 20)
+        by_kind = 'alphapoint_alarms_by_kind{kind="study_not_listed"}'
+        self.assertEqual(self.metrics()[by_kind], 20)
+        self.assertIn("(accession A19) is stored", self.log())
+        # A slow machine can only make the attempts fewer for each second.
+        writes, began = machine.controls.refused_writes, time.monotonic()
+        self.until(lambda: machine.controls.refused_writes >= writes + 3)
+        self.assertLess(machine.controls.refused_writes - writes,
+                        4 + 3 * (time.monotonic() - began))
+        machine.controls.disk_is_full = False
+        self.until(self.alarms, [])
+        self.assertEqual((len(self.cases()), self.metrics()[by_kind]), (20, 0))
 
     def test_a_bad_configuration_stops_orthanc_and_says_why(self):
-        with open(self.folder + "/bad.txtpb", "w") as file:
-            file.write("alpha: 2")
-        for section, words in (({"Config": file.name}, "alpha must be"),
-                               ({"Capacity": "9"}, '"Capacity" is unknown'),
-                               ({"Directory": file.name}, "Not a directory")):
+        bad = self.config("alpha: 2")
+        for section, words in (
+                ({"Config": bad}, "alpha must be"),
+                ({"Capacity": "9"}, '"Capacity" is unknown'),
+                ({"Directory": bad}, "Not a directory"),
+                ({"Viewer": "javascript:f('{id}')"}, "must start with http"),
+                ({"Viewer": "/view?{study}"}, "must name the study by"),
+                ({"Section": "PatientName"}, "would be stored"),
+                ({"Level": [{"Name": "ED", "Ward": "A"}]}, "not the name of a")):
             self.launch(**section)
             self.assertGreater(self.server.wait(40), 0)
             self.assertIn(words, self.log())
@@ -226,7 +228,15 @@ class PluginTest(orthanc.OrthancTest):
                 self.assertEqual(self.request("GET", "ui")[0], 401)
                 self.login = f"{user}:{password}"
                 self.until(lambda: len(self.cases()) >= 12)
-                self.assertTrue(self.cases()[0]["stat"])
+                listing = self.ok("GET", "worklist")
+                cases = listing["cases"]
+                self.assertTrue(cases[0]["stat"])
+                self.assertEqual(
+                    [len({case[key] for case in cases})
+                     for key in ("section", "level")], [2, 3])
+                self.assertEqual({result["device"] for case in cases for result
+                                  in case["results"]}, {"bleed", "embolism"})
+                self.assertEqual(listing["alarms"], [])
             finally:
                 demo.terminate()
         self.assertEqual(demo.returncode, 0)

@@ -1,0 +1,80 @@
+#include "pacs/orthanc/service.h"
+
+#include <cerrno>
+#include <string>
+#include <system_error>
+#include <vector>
+
+#include "absl/strings/match.h"
+#include "base/status.h"
+
+namespace alphapoint::orthanc {
+namespace {
+
+// Damage and a failing disk come unasked, at any hour. Any other error is a
+// mistake in the setting up, which whoever made it should see at once.
+bool IsAccident(const absl::Status& error) {
+  for (const int number : {ENOSPC, EDQUOT, EFBIG, EIO, EROFS}) {
+    const std::string words = std::generic_category().message(number);
+    if (absl::StrContains(error.message(), words)) return true;
+  }
+  return absl::IsDataLoss(error) ||
+         (absl::IsUnavailable(error) &&
+          absl::StrContains(error.message(), "disk"));
+}
+
+}  // namespace
+
+absl::StatusOr<std::shared_ptr<Service>> Service::Open(
+    OrthancPluginContext* context, const Options& options) {
+  std::shared_ptr<Service> service(new Service(options));
+  auto worklist = Worklist::Open(options.worklist);
+  absl::Status status = worklist.status();
+  if (status.ok()) {
+    service->worklist_ = *std::move(worklist);
+    status = service->Assemble(context);
+  }
+  if (status.ok()) return service;
+  if (!IsAccident(status)) return status;
+  service.reset(new Service(options));
+  service->trouble_ = status;
+  service->site_.emplace(status, options.host);
+  return service;
+}
+
+absl::Status Service::Assemble(OrthancPluginContext* context) {
+  AP_RETURN_IF_ERROR(FitRulesToList(*worklist_, options_.tags));
+  if (!options_.mllp.empty()) {
+    AP_ASSIGN_OR_RETURN(
+        feed_, feed::Feed::Start(*worklist_, {.listen = options_.mllp,
+                                              .notify = options_.notify,
+                                              .peers = options_.mllp_peers,
+                                              .images_admit = true,
+                                              .log = options_.worklist.warn}));
+  }
+  server_.emplace(context, options_.tags);
+  intake_ = std::make_unique<Intake>(*server_, *worklist_, options_);
+
+  web::Host host = options_.host;
+  host.patient = [this](const Study& study) {
+    return server_->PatientOf(study.reference);
+  };
+  host.marks = [this](const Study& study) {
+    std::vector<std::string> marks;
+    if (intake_->IsArriving(study.reference)) marks.emplace_back("arriving");
+    return marks;
+  };
+  host.metrics = [this] {
+    std::vector<web::Metric> metrics = {
+        {"alphapoint_intake_pending", static_cast<double>(intake_->pending())}};
+    if (feed_ == nullptr) return metrics;
+    for (const auto& [name, value] : feed_->Metrics()) {
+      metrics.push_back({name, value});
+    }
+    return metrics;
+  };
+  site_.emplace(worklist_.get(), std::move(host));
+  return absl::OkStatus();
+}
+
+}  // namespace alphapoint::orthanc
