@@ -73,7 +73,8 @@ struct Core {
   }
   // Past its level's target.
   bool Late(const Slot& slot, Micros at) const {
-    return has_targets && at - slot.arrival > model.Target(slot.level);
+    return has_targets && at - slot.arrival > model.Target(slot.level) &&
+ model.Target(slot.level) < kMaxTime;
   }
 
   Micros Left(const Slot& slot, Micros at) const {

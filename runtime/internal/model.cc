@@ -8,7 +8,7 @@ namespace {
 // The scaled weight of a case that is of the first class with chance `p`, and
 // otherwise of the last.
 double RaiseTwo(double p, double floor) {
-  return floor >= 1 ? floor : floor * (1 - p) + p;
+  return floor >= 1 ? floor : std::min(floor * (1 - p) + p, 1.0);
 }
 
 }  // namespace
@@ -129,23 +129,27 @@ Belief Model::Posterior(const Slot& slot) const {
 
 double Model::RaisePrior(const Slot& slot) const {
   const double floor = floors_[slot.level];
-  return classes() == 2 ? RaiseTwo(slot.p, floor) : Raise(Prior(slot), floor);
+  return classes() == 2 ? RaiseTwo(slot.p, floor)
+                        : Raise(Prior(slot), slot.p, floor);
 }
 
 double Model::RaisePosterior(const Slot& slot) const {
   const double floor = floors_[slot.level];
   return classes() == 2 ? RaiseTwo(slot.theta, floor)
-                        : Raise(Posterior(slot), floor);
+                        : Raise(Posterior(slot), slot.theta, floor);
 }
 
-// Adds up what is above the floor, so that cases which surely weigh the floor
-// tie exactly, and go by age.
-double Model::Raise(const Belief& belief, double floor) const {
+// `p` is the belief's scaled weight with no floor. The result is exactly that
+// where the floor raises no class that the case may have, and exactly the floor
+// where it raises them all. So cases of equal weight tie, and go by age.
+double Model::Raise(const Belief& belief, double p, double floor) const {
   double excess = 0;
-  for (size_t c = 0; scaled_weights_[c] > floor; ++c) {
-    excess += belief[c] * (scaled_weights_[c] - floor);
+  bool raised = false;
+  for (size_t c = 0; c < classes(); ++c) {
+    excess += belief[c] * std::max(scaled_weights_[c] - floor, 0.0);
+    raised |= belief[c] > 0 && scaled_weights_[c] < floor;
   }
-  return floor + excess;
+  return raised ? std::min(floor + excess, std::max(floor, 1.0)) : p;
 }
 
 void Model::Update(Belief& belief, size_t seen) const {

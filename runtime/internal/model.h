@@ -114,7 +114,7 @@ class Model {
   Belief Prior(const Slot& slot) const;
   double RaisePrior(const Slot& slot) const;
   double RaisePosterior(const Slot& slot) const;
-  double Raise(const Belief& belief, double floor) const;
+  double Raise(const Belief& belief, double p, double floor) const;
   void Update(Belief& belief, size_t seen) const;
   float* Middles(const Slot& slot) const {
     return middles_ + size_t{slot.handle.slot()} * (classes() - 2);

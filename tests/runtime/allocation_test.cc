@@ -56,6 +56,9 @@ int CallAll(Scheduler& list, Micros now, ReaderId reader, const Case& arrival,
   const CaseHandle fresh = *list.Arrive(now, arrival);
   const Error errors[] = {
       list.Score(now, fresh, arrival.prediction),
+      list.SetOrder(now, fresh, {finishes, arrival.level, arrival.section}),
+      list.SetSections(now, reader, SectionSet::All()),
+      list.NextAsFifo(now, reader).error(),
       list.Next(now, reader).error(),
       list.Look(now, reader, list.InHand(reader), finding).error(),
       list.Interrupt(now).error(),
@@ -77,7 +80,7 @@ int CallAll(Scheduler& list, Micros now, ReaderId reader, const Case& arrival,
 }
 
 TEST(Allocation, NoPolicyMakesAny) {
-  static StaticScheduler<100, 3> list;
+  static StaticScheduler<100, 3, kMaxSections, kMaxLevels> list;
   std::vector<uint8_t> bytes(10'000);
   for (int seed = 0; seed < 80; ++seed) {
     std::mt19937 random(seed);

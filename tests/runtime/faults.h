@@ -26,7 +26,14 @@ class Faults {
     return If(std::isnan(x), Error::kNotANumber)
         .If(x < 0 || x > 1, Error::kOutOfRange);
   }
+  Faults& Of(Order order, size_t levels, uint32_t sections) {
+    return If((order.level != kLowestLevel && order.level != 0 &&
+               order.level >= levels) ||
+                  (order.section != kNoSection && order.section >= sections),
+              Error::kOutOfRange);
+  }
   Faults& Of(const Prediction& prediction, size_t classes) {
+    If(prediction.rank > 16 && prediction.rank != kNoRank, Error::kOutOfRange);
     if (prediction.kind != Prediction::Kind::kClasses) {
       return Chance(prediction.score);
     }

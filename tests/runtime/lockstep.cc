@@ -28,14 +28,11 @@ class Lockstep {
         config_(script.DrawConfig()),
         classes_(config_.classes.size()),
         capacity_{script.OneOf({1U, 2U, 3U, 4U, 6U, 9U, 30U, 90U}),
-                  1 + script.Below(3)},
+                  1 + script.Below(3), script.sections(),
+                  static_cast<uint32_t>(config_.levels.size())},
         clock_runs_(!script.OneIn(6)),
         model_(config_, capacity_.readers) {
-    // Dirty, misaligned, and with no byte to spare at its end.
-    const uint32_t offset = script.Below(64);
-    storage_.assign(offset + StorageBytes(capacity_), std::byte{0xA5});
-    REQUIRE(real_.Init(config_, capacity_,
-                       std::span(storage_).subspan(offset)) == Error::kOk);
+    REQUIRE(real_.Init(config_, capacity_, NewStorage()) == Error::kOk);
     model_.now = script.OneOf({Micros{}, Micros{} - kMaxTime});
   }
 
@@ -56,11 +53,14 @@ class Lockstep {
             ? (model_.InHand(reader_) == nullptr
                    ? &L::Next
                    : script_.OneOf({&L::Look, &L::Look, &L::Finish}))
-            : script_.OneOf({&L::Score, &L::Score, &L::MarkStat, &L::Cancel,
-                             &L::Next, &L::Look, &L::Finish, &L::Interrupt,
-                             &L::Interrupt, &L::Interrupt, &L::Open,
-                             &L::Observe, &L::PutBack, &L::SetOnDuty,
-                             &L::Restore});
+            : script_.OneOf({&L::Score,       &L::Score,      &L::MarkStat,
+                             &L::Cancel,      &L::Next,       &L::Look,
+                             &L::Finish,      &L::Interrupt,  &L::Interrupt,
+                             &L::Interrupt,   &L::Open,       &L::Observe,
+                             &L::PutBack,     &L::SetOnDuty,  &L::Restore,
+                             &L::SetOrder,    &L::SetOrder,   &L::SetSections,
+                             &L::SetSections, &L::NextAsFifo, &L::NextAsFifo,
+                             &L::Grow});
     (this->*event)();
     CompareStates();
   }
@@ -68,6 +68,15 @@ class Lockstep {
  private:
   // Arguments.
 
+  // Dirty, misaligned, and with no byte to spare at its end.
+  std::span<std::byte> NewStorage() {
+    const uint32_t offset = script_.Below(64);
+    storage_.assign(offset + StorageBytes(capacity_), std::byte{0xA5});
+    return std::span(storage_).subspan(offset);
+  }
+  void CheckOrder(Order order) {
+    faults_.Of(order, config_.levels.size(), capacity_.sections);
+  }
   CaseHandle DrawHandle() {
     const auto& live = model_.studies;
     if (live.empty() || script_.OneIn(16)) {
@@ -108,7 +117,7 @@ class Lockstep {
     }
     started_ = true;
     model_.Advance(now_);
-    model_.unsettled = false;
+    model_.judge.unsettled = false;
     return true;
   }
   template <typename T, typename Call>
@@ -132,19 +141,34 @@ class Lockstep {
     REQUIRE(std::abs(real.posterior - theta) < slack);
     study.state.probability = real.probability;
     study.state.posterior = real.posterior;
+    REQUIRE(std::abs(real.weight / model_.judge.Weight({&study}) - 1) <
+            10 * slack);
     if (config_.policy == Policy::kGittins) {
       study.index = study.GittinsIndex(config_);
     }
   }
 
+  void CheckReason(const Decision& real, naive::Move move) {
+    ++coverage_.passed_over[real.passed_over];
+    const Study* read = model_.Find(real.read);
+    REQUIRE(real.reason != Reason::kLate || model_.Late(*read));
+    REQUIRE(model_.judge.unsettled || !move.late ||
+            real.reason == Reason::kLate);
+    const Passed passed = real.reason == Reason::kOverdue
+                              ? model_.PassedOver(real.reader, *read)
+                              : Passed::kNothing;
+    REQUIRE(model_.judge.unsettled || real.passed_over == passed);
+  }
+
   void Follow(const Decision& real, naive::Move move) {
     ++coverage_.reasons[real.reason];
-    ++(model_.unsettled ? coverage_.unsettled : coverage_.settled);
+    ++(model_.judge.unsettled ? coverage_.unsettled : coverage_.settled);
     const bool takes =
         real.action == Action::kOpen || real.action == Action::kResume;
     Study* taken = takes ? model_.Find(real.read) : nullptr;
-    REQUIRE(real.reader == move.reader);
-    REQUIRE(model_.unsettled || taken == move.study);
+    REQUIRE(model_.judge.unsettled || real.reader == move.reader);
+    CheckReason(real, move);
+    REQUIRE(model_.judge.unsettled || taken == move.study);
     if (!takes) {
       REQUIRE(!real.set_aside);
       REQUIRE(real.read == (real.action == Action::kIdle
@@ -154,6 +178,8 @@ class Lockstep {
     }
     REQUIRE(IsAt(real.read, real.action == Action::kOpen ? Stage::kWaiting
                                                          : Stage::kSetAside));
+    REQUIRE(real.reason == Reason::kReadersChoice ||
+            model_.Offers(*taken, taken->state.stage, real.reader));
     REQUIRE(real.set_aside == Handle(model_.InHand(real.reader)));
     model_.Take(real.reader, *taken);
   }
@@ -173,6 +199,8 @@ class Lockstep {
     const Case arrival = script_.DrawCase(classes_, model_.now);
     faults_.Of(arrival, classes_, now_)
         .If(model_.studies.size() == capacity_.cases, Error::kFull);
+    const Order order = {arrival.stat, arrival.level, arrival.section};
+    CheckOrder(order);
     Study study;
     if (!Gives(study.handle, [&] { return real_.Arrive(now_, arrival); })) {
       return;
@@ -188,7 +216,7 @@ class Lockstep {
                                                      : config_.expected_read;
     study.alphas.assign(config_.alphas.begin(), config_.alphas.end());
     if (arrival.alpha > 0) study.alphas = {arrival.alpha};
-    study.stat = arrival.stat;
+    study.SetOrder(config_, order);
     study.Predict(config_, arrival.prediction);
     Believe(model_.studies.emplace_back(study));
   }
@@ -208,6 +236,31 @@ class Lockstep {
     model_.Find(handle)->stat = true;
   }
 
+  void SetOrder() {
+    const CaseHandle handle = DrawHandle();
+    const Order order = script_.DrawOrder();
+    CheckOrder(order);
+    if (!Happens([&] { return real_.SetOrder(now_, handle, order); })) return;
+    model_.Find(handle)->SetOrder(config_, order);
+    Believe(*model_.Find(handle));
+  }
+
+  void SetSections() {
+    KnownReader();
+    const SectionSet sections = script_.DrawSections();
+    if (Happens([&] { return real_.SetSections(now_, reader_, sections); })) {
+      model_.sections[reader_] = sections;
+    }
+  }
+
+  void Grow() {
+    if (!script_.OneIn(4)) return;
+    std::vector<std::byte> old = std::move(storage_);
+    capacity_.cases += capacity_.cases < 90 ? script_.Below(2) : 0;
+    REQUIRE(real_.Grow(capacity_.cases, NewStorage()) == Error::kOk);
+    std::ranges::fill(old, std::byte{0x5A});
+  }
+
   void Cancel() {
     const CaseHandle handle = DrawHandle();
     if (Happens([&] { return real_.Cancel(now_, handle); })) Remove(handle);
@@ -216,10 +269,24 @@ class Lockstep {
   void Next() {
     faults_.If(!OnDuty() || model_.InHand(reader_), Error::kOutOfTurn);
     const Decision advice = *real_.Advise(now_, reader_);
+    for (const Study& each : model_.studies) {
+      REQUIRE(advice.action != Action::kOpen ||
+              !model_.Offers(each, Stage::kWaiting, reader_) ||
+              !real_.OpensBefore(now_, each.handle, advice.read));
+    }
     Decision decision;
     if (!Gives(decision, [&] { return real_.Next(now_, reader_); })) return;
     REQUIRE(advice.read == decision.read);
     Follow(decision, model_.Free(reader_));
+  }
+
+  void NextAsFifo() {
+    faults_.If(!OnDuty() || model_.InHand(reader_), Error::kOutOfTurn)
+        .If(!config_.keep_fifo_order, Error::kBadConfig);
+    Decision decision;
+    if (Gives(decision, [&] { return real_.NextAsFifo(now_, reader_); })) {
+      Follow(decision, model_.FreeAsFifo(reader_));
+    }
   }
 
   void LookOrObserve(bool decides) {
@@ -279,8 +346,9 @@ class Lockstep {
 
   void SetOnDuty() {
     const bool on = !script_.OneIn(4);
-    faults_.If(OnDuty() == on || model_.FirstSetAside(reader_),
-               Error::kOutOfTurn);
+    faults_.If(
+        OnDuty() == on || (KnownReader() && model_.FirstSetAside(reader_)),
+        Error::kOutOfTurn);
     if (Happens([&] { return real_.SetOnDuty(now_, reader_, on); })) {
       model_.on_duty[reader_] = on;
     }
@@ -290,7 +358,7 @@ class Lockstep {
     const CaseHandle handle = DrawHandle();
     Study* study = model_.Find(handle);
     const bool in_hand = script_.OneIn(2);
-    const CaseState state = {
+    CaseState state = {
         .stage = in_hand ? Stage::kInHand : Stage::kSetAside,
         .reader = reader_,
         .probability = study == nullptr ? 0 : study->state.probability,
@@ -298,13 +366,18 @@ class Lockstep {
         .looks = script_.Below(2),
         .expected_left = Micros::Minutes(script_.OneOf({6, 0, -3})),
         .was_set_aside = !in_hand || script_.OneIn(2)};
-    const bool may_hold = OnDuty() || config_.policy == Policy::kInterrupt;
+    if (script_.OneIn(2)) CheckOrder(state.order.emplace(script_.DrawOrder()));
+    const bool may_hold = OnDuty() || model_.SharesSetAsides();
     faults_.Chance(state.posterior)
         .If(!IsAt(handle, Stage::kWaiting) ||
                 (in_hand ? model_.InHand(reader_) != nullptr : !may_hold),
             Error::kOutOfTurn);
     if (!Happens([&] { return real_.Restore(now_, handle, state); })) return;
     study->state = state;
+    if (state.order) {
+      state.order->stat |= study->stat;
+      study->SetOrder(config_, *state.order);
+    }
     if (state.looks > 0)
       study->findings = {Finding::Posterior(state.posterior)};
     // After sure looks, the chance that a class gives stands for that class.
@@ -333,11 +406,15 @@ class Lockstep {
       REQUIRE(real.posterior == state.posterior && real.looks == state.looks);
       REQUIRE(real.was_set_aside == state.was_set_aside);
       REQUIRE(real.expected_left == state.expected_left);
+      const uint32_t level =
+          config_.levels.empty() ? kLowestLevel : study.level;
+      REQUIRE(real.order == Order({study.stat, level, study.section}));
+      REQUIRE(real.late == model_.Late(study) && real.flagged == study.flagged);
       if (state.stage != Stage::kWaiting) continue;
       if (before != nullptr) {
-        model_.unsettled = false;
+        model_.judge.unsettled = false;
         const bool first = model_.OpensBefore(study, *before);
-        REQUIRE(model_.unsettled ||
+        REQUIRE(model_.judge.unsettled ||
                 first == real_.OpensBefore(model_.now, study.handle,
                                            before->handle));
       }
@@ -345,9 +422,14 @@ class Lockstep {
     }
     for (ReaderId reader = 0; reader <= capacity_.readers; ++reader) {
       REQUIRE(real_.InHand(reader) == Handle(model_.InHand(reader)));
-      model_.unsettled = false;
+      model_.judge.unsettled = false;
       const CaseHandle first = Handle(model_.FirstSetAside(reader));
-      REQUIRE(model_.unsettled || real_.FirstSetAside(reader) == first);
+      REQUIRE(model_.judge.unsettled || real_.FirstSetAside(reader) == first);
+      const SectionSet sections = reader < capacity_.readers
+                                      ? model_.sections[reader]
+                                      : SectionSet::Empty();
+      REQUIRE(real_.Sections(reader) == sections);
+      REQUIRE(real_.HasWaiting(sections) == model_.HasWaiting(sections));
     }
   }
 
@@ -355,7 +437,7 @@ class Lockstep {
   Coverage& coverage_;
   const Config config_;
   const size_t classes_;
-  const Capacity capacity_;
+  Capacity capacity_;
   const bool clock_runs_;
   naive::List model_;
   std::vector<std::byte> storage_;

@@ -16,6 +16,7 @@ namespace alphapoint {
 struct Coverage {
   std::map<Error, int> errors;
   std::map<Reason, int> reasons;
+  std::map<Passed, int> passed_over;
   int settled = 0;    // Decisions for which the model has one answer.
   int unsettled = 0;  // The others, which only have to be possible.
   uint32_t largest_backlog = 0;

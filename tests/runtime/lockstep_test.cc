@@ -12,7 +12,7 @@ namespace {
 
 TEST(Lockstep, EveryPolicyAgreesWithTheNaiveModel) {
   Coverage coverage;
-  std::vector<uint8_t> bytes(10'000);
+  std::vector<uint8_t> bytes(12'000);
   for (int seed = 0; seed < 800; ++seed) {
     std::mt19937 random(seed);
     for (uint8_t& byte : bytes) byte = random();
@@ -22,10 +22,11 @@ TEST(Lockstep, EveryPolicyAgreesWithTheNaiveModel) {
   }
   EXPECT_EQ(PolicyName(static_cast<Policy>(8)), nullptr)
       << "a policy is untested";
-  // All but the two errors of Init.
-  EXPECT_EQ(coverage.errors.size(), static_cast<int>(Error::kOutOfRange) - 1);
-  EXPECT_EQ(coverage.reasons.size(),
-            static_cast<int>(Reason::kReadersChoice) + 1);
+  // All but kBadStorage.
+  EXPECT_EQ(coverage.errors.size(), static_cast<int>(Error::kOutOfRange));
+  EXPECT_EQ(coverage.passed_over.size(),
+            static_cast<int>(Passed::kFlagged) + 1);
+  EXPECT_EQ(coverage.reasons.size(), static_cast<int>(Reason::kFifoOrder) + 1);
   EXPECT_GT(coverage.settled, 20 * coverage.unsettled);
   EXPECT_EQ(coverage.largest_backlog, 90);
 }

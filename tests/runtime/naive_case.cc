@@ -42,16 +42,17 @@ Chances Joint(const Config& config, Chances chances, size_t seen) {
 
 // Weight finished less `rate` times the time spent, from reading to the next
 // look and then stopping or going on, whichever pays.
-double Profit(const Config& config, const std::vector<double>& alphas,
-              size_t looks, const Chances& joint, double rate) {
+double Profit(const Config& config, const Study& study, size_t looks,
+              const Chances& joint, double rate) {
   if (Sum(joint) == 0) return 0;
+  const std::vector<double>& alphas = study.alphas;
   const double from = looks == 0 ? 0 : alphas[looks - 1];
   const bool last = looks == alphas.size();
   double profit = -rate * Sum(joint) * ((last ? 1 : alphas[looks]) - from);
+  if (last) return profit + ExpectedWeight(config, joint, study.Floor(config));
   for (size_t c = 0; c < joint.size(); ++c) {
-    profit += last ? joint[c] * config.classes[c].weight
-                   : std::max(0.0, Profit(config, alphas, looks + 1,
-                                          Joint(config, joint, c), rate));
+    profit += std::max(
+        0.0, Profit(config, study, looks + 1, Joint(config, joint, c), rate));
   }
   return profit;
 }
@@ -83,16 +84,47 @@ Chances Mix(double urgent, Chances otherwise) {
 
 }  // namespace
 
-double Scaled(const Config& config, const Chances& chances) {
+double ExpectedWeight(const Config& config, const Chances& chances,
+                      double floor) {
   double weight = 0;
   for (size_t c = 0; c < chances.size(); ++c) {
-    weight += chances[c] * config.classes[c].weight;
+    weight += chances[c] * std::max(config.classes[c].weight, floor);
   }
+  return weight;
+}
+
+double Scaled(const Config& config, const Chances& chances) {
+  const double weight = ExpectedWeight(config, chances, 0);
   const double least = config.classes.back().weight;
   return (weight - least) / (config.classes[0].weight - least);
 }
 
+void Study::SetOrder(const Config& config, Order order) {
+  const uint32_t lowest = config.levels.empty() ? 0 : config.levels.size() - 1;
+  stat = order.stat;
+  level = order.level == kLowestLevel ? lowest : order.level;
+  section = order.section;
+}
+
+Level Study::LevelOf(const Config& config) const {
+  return config.levels.empty() ? Level{.weight = 0} : config.levels[level];
+}
+
+double Study::Floor(const Config& config) const {
+  return std::max(LevelOf(config).weight, config.classes.back().weight);
+}
+
+double Study::LastAlpha() const {
+  return alphas[std::max(state.looks, 1U) - 1];
+}
+
+uint32_t Study::FlagRank() const {
+  if (rank != kNoRank) return rank;
+  return flagged ? kUnflaggedRank - 1 : kUnflaggedRank;
+}
+
 void Study::Predict(const Config& config, const Prediction& prediction) {
+  rank = prediction.rank;
   otherwise = {0};
   for (size_t c = 1; c < config.classes.size(); ++c) {
     otherwise.push_back(prediction.chances.empty()
@@ -145,10 +177,11 @@ Chances Study::Posterior(const Config& config) const {
 double Study::GittinsIndex(const Config& config) const {
   const Chances belief = Posterior(config);
   double low = 0;
-  double high = config.classes[0].weight / (1 - alphas.back());
+  double high =
+      std::max(config.classes[0].weight, Floor(config)) / (1 - alphas.back());
   while (high - low > 1e-6 * high) {
     const double rate = (low + high) / 2;
-    (Profit(config, alphas, state.looks, belief, rate) > 0 ? low : high) = rate;
+    (Profit(config, *this, state.looks, belief, rate) > 0 ? low : high) = rate;
   }
   return low;
 }

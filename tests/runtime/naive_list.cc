@@ -27,74 +27,70 @@ Study* List::InHand(ReaderId reader) {
   return nullptr;
 }
 
-double List::Weight(double p) const {
-  const double routine = config.classes.back().weight;
-  return routine + (config.classes[0].weight - routine) * p;
-}
-
-double List::Rank(const Study& study) const {
-  const CaseState& state = study.state;
-  const double whole = study.expected.minutes() *
-                       (state.was_set_aside ? config.resume_factor : 1);
-  switch (config.policy) {
-    case Policy::kFifo:
-      return 0;
-    case Policy::kPriority:
-      return state.probability;
-    case Policy::kInterrupt:
-      return state.probability + (study.flagged ? 2 : 0);
-    case Policy::kWsrpt:
-      return Weight(state.posterior) / (state.expected_left.count > 0
-                                            ? state.expected_left.minutes()
-                                            : whole / 2);
-    case Policy::kGittins:
-      return study.index / whole;
-    default:
-      return state.posterior;
-  }
-}
-
 bool List::Overdue(const Study& study) const {
   return config.max_wait < kMaxTime && now - study.arrival > config.max_wait;
 }
 
-bool List::Above(double a, double b) {
-  unsettled |= std::abs(a - b) <= 1e-4 * std::abs(a) + 1e-12;
-  return a > b;
+bool List::Late(const Study& study) const {
+  const Micros target = study.LevelOf(config).target;
+  return target < kMaxTime && now - study.arrival > target;
 }
 
-// Only the Gittins index is rounded otherwise than in the runtime, and even
-// that ties exactly between cases that are alike.
-bool List::Outranks(const Study& a, const Study& b) {
-  if (config.policy != Policy::kGittins) return Rank(a) > Rank(b);
-  const bool alike = Rank(a) == Rank(b) && a.expected == b.expected &&
-                     a.alphas == b.alphas && a.state.looks == b.state.looks &&
-                     a.state.posterior == b.state.posterior &&
-                     a.state.was_set_aside == b.state.was_set_aside &&
-                     (config.classes.size() == 2 ||
-                      (a.state.looks == 0 && a.prior == b.prior)) &&
-                     (a.state.looks == 0 || a.state.looks == a.alphas.size());
-  return !alike && Above(Rank(a), Rank(b));
+bool List::SharesSetAsides() const {
+  return config.policy == Policy::kInterrupt && !config.own_set_asides;
 }
 
-const Study* List::Best(Stage stage, ReaderId reader) {
-  const bool anybody =
-      stage == Stage::kWaiting || config.policy == Policy::kInterrupt;
-  const Study* best = nullptr;
+bool List::Offers(const Study& study, Stage stage, ReaderId reader) const {
+  if (study.state.stage != stage) return false;
+  return Unopened(study) || SharesSetAsides()
+             ? sections[reader].Contains(study.section)
+             : study.state.reader == reader;
+}
+
+bool List::HasWaiting(SectionSet among) const {
+  return std::ranges::any_of(studies, [&](const Study& each) {
+    return among.Contains(each.section) &&
+           (Unopened(each) ||
+            (each.state.stage == Stage::kSetAside && SharesSetAsides()));
+  });
+}
+
+// Among the cases of its stage, its level, and its section or reader.
+bool List::OldestOfItsKind(const Study& study) const {
+  return std::ranges::none_of(studies, [&](const Study& each) {
+    const bool together = Unopened(study) || SharesSetAsides()
+                              ? each.section == study.section
+                              : each.state.reader == study.state.reader;
+    return together && each.state.stage == study.state.stage &&
+           each.level == study.level &&
+           std::tuple(each.arrival, &each) < std::tuple(study.arrival, &study);
+  });
+}
+
+// A case that may compete as a late one does so only where that helps it.
+Bid List::BestBid(const Study& study, bool late) {
+  return {&study,
+          late && !study.stat && judge.Outranks({&study, true}, {&study})};
+}
+
+Bid List::Best(Stage stage, ReaderId reader, bool with_late) {
+  Bid best;
   for (const Study& each : studies) {
-    if (each.state.stage != stage) continue;
-    if (!anybody && each.state.reader != reader) continue;
-    if (best == nullptr ||
-        (each.stat == best->stat ? Outranks(each, *best) : each.stat)) {
-      best = &each;
+    if (!Offers(each, stage, reader)) continue;
+    const Bid bid =
+        BestBid(each, with_late && Late(each) && OldestOfItsKind(each));
+    if (best.study == nullptr ||
+        (each.stat == best.study->stat ? judge.Outranks(bid, best)
+                                       : each.stat)) {
+      best = bid;
     }
   }
   return best;
 }
 
 const Study* List::FirstSetAside(ReaderId reader) {
-  return config.policy == Policy::kInterrupt ? nullptr
-                                             : Best(Stage::kSetAside, reader);
+  return SharesSetAsides() ? nullptr
+                           : Best(Stage::kSetAside, reader, false).study;
 }
 
 bool List::OpensBefore(const Study& a, const Study& b) {
@@ -102,69 +98,70 @@ bool List::OpensBefore(const Study& a, const Study& b) {
   if (!a.stat && (Overdue(a) || Overdue(b))) {
     return std::tuple(a.arrival, &a) < std::tuple(b.arrival, &b);
   }
-  return Outranks(a, b) || (!Outranks(b, a) && &a < &b);
+  // A late case's place also depends on the late ones that are older.
+  judge.unsettled |= !a.stat && (Late(a) || Late(b));
+  return judge.Outranks({&a}, {&b}) || (!judge.Outranks({&b}, {&a}) && &a < &b);
 }
 
-bool List::WorthResuming(const Study& opened, double rest) {
-  unsettled |= !batch || on_duty.size() > 1 || opened.state.posterior > 0 ||
-               opened.alphas.size() > 1 || opened.alphas[0] != config.alphas[0];
-  const double routine = Weight(0);
+bool List::WorthResuming(Bid opened) {
+  judge.unsettled |= !batch;  // The rules leave the estimate of the load open.
+  const Study& study = *opened.study;
+  const ReaderId reader = study.state.reader;
+  const double rest = 1 - study.LastAlpha();
+  const double weight = judge.Weight(opened);
+  const double high_above =
+      study.Floor(config) / (config.resume_factor * (1 - config.alphas[0]));
   double gain = 0;
-  double delayed = routine;
+  double low = 0;
+  double own = weight;
   for (const Study& each : studies) {
-    const double weight = Weight(each.state.probability);
-    if (each.state.stage == Stage::kSetAside) delayed += routine;
-    if (!Unopened(each)) continue;
-    if (Above(weight, routine / (config.resume_factor * rest))) {
-      gain += rest * weight - routine;
+    if (Offers(each, Stage::kSetAside, reader)) {
+      own += config.classes.back().weight;
+    } else if (!Offers(each, Stage::kWaiting, reader)) {
+      continue;
+    } else if (judge.Above(judge.Weight({&each}), high_above)) {
+      gain += rest * judge.Weight({&each}) - weight;
     } else {
-      delayed += weight;
+      low += judge.Weight({&each});
     }
   }
-  return Above(gain, (config.resume_factor - 1) * rest * delayed);
+  int readers = 0;
+  for (ReaderId id = 0; id < on_duty.size(); ++id) {
+    readers += on_duty[id] && sections[id].Contains(study.section);
+  }
+  return judge.Above(gain, (config.resume_factor - 1) * rest *
+                               (std::max(readers, 1) * own + low));
 }
 
-bool List::AboveBeta(const Study& next, const Study& opened) {
-  const double alpha = opened.alphas[std::max(opened.state.looks, 1U) - 1];
-  const double theta = opened.state.posterior;
-  const double resumed = config.resume_factor * (1 - alpha);
-  if (theta == 1) return false;
-  // The paper's raised threshold, times Δ; for more classes, weight per work.
-  const double bar = config.classes.size() == 2
-                         ? Weight(0) / resumed + alpha / (1 - alpha) *
-                                                     Weight(1) * theta /
-                                                     (1 - theta)
-                         : Weight(theta) / resumed;
-  if (!Above(Weight(next.state.probability), bar)) return false;
-  return config.resume_factor == 1 || opened.state.was_set_aside ||
-         WorthResuming(opened, 1 - alpha);
+bool List::GoesBefore(Bid other, Bid opened) {
+  const bool costs = judge.policy == Policy::kBeta && Unopened(*other.study) &&
+                     config.resume_factor > 1 &&
+                     !opened.study->state.was_set_aside;
+  return judge.GoesBefore(other, opened) && (!costs || WorthResuming(opened));
 }
 
-bool List::GoesBefore(const Study& other, const Study& opened) {
-  const Policy policy = config.policy;
-  if (policy == Policy::kInterrupt && opened.state.stage == Stage::kInHand) {
-    return other.flagged && !opened.flagged;
-  }
-  if (Unopened(other)) {
-    const bool routine = opened.state.posterior <= 0.5;
-    if (policy == Policy::kPreemptive) return routine;
-    if (policy == Policy::kHybrid) return routine && other.flagged;
-    if (policy == Policy::kBeta) return AboveBeta(other, opened);
-  }
-  return Outranks(other, opened);
+Passed List::PassedOver(ReaderId reader, const Study& overdue) {
+  const Bid best = Best(Stage::kWaiting, reader, false);
+  if (best.study == nullptr || best.study == &overdue) return Passed::kNothing;
+  const bool better = Unopened(overdue)
+                          ? judge.Outranks(best, {&overdue})
+                          : GoesBefore(best, BestBid(overdue, Late(overdue)));
+  if (!better) return Passed::kNothing;
+  if (best.study->FlagRank() < overdue.FlagRank()) return Passed::kFlagged;
+  return best.study->level < overdue.level ? Passed::kHigherLevel
+                                           : Passed::kBetter;
 }
 
 Move List::Free(ReaderId reader) {
-  const Study* next = Best(Stage::kWaiting, reader);
-  const Study* held = Best(Stage::kSetAside, reader);
-  if (held != nullptr && held->stat) return {reader, held};
-  if (next != nullptr && next->stat) return {reader, next};
+  const Bid next = Best(Stage::kWaiting, reader, true);
+  const Bid held = Best(Stage::kSetAside, reader, true);
+  for (const Bid& bid : {held, next}) {
+    if (bid.study != nullptr && bid.study->stat) return {reader, bid.study};
+  }
   const Study* oldest = nullptr;
   for (const Study& each : studies) {
-    const bool mine =
-        each.state.reader == reader || config.policy == Policy::kInterrupt;
-    const bool available =
-        Unopened(each) || (each.state.stage == Stage::kSetAside && mine);
+    const bool available = Offers(each, Stage::kWaiting, reader) ||
+                           Offers(each, Stage::kSetAside, reader);
     if (available && Overdue(each) &&
         (oldest == nullptr ||
          std::tuple(each.arrival, Unopened(each)) <
@@ -173,8 +170,26 @@ Move List::Free(ReaderId reader) {
     }
   }
   if (oldest != nullptr) return {reader, oldest};
-  if (next == nullptr) return {reader, held};
-  return {reader, held == nullptr || GoesBefore(*next, *held) ? next : held};
+  const bool opens = next.study != nullptr &&
+                     (held.study == nullptr || GoesBefore(next, held));
+  const Bid& best = opens ? next : held;
+  return {reader, best.study, best.late};
+}
+
+Move List::FreeAsFifo(ReaderId reader) {
+  judge.policy = Policy::kFifo;
+  const Move move = Free(reader);
+  judge.policy = config.policy;
+  // `fifo` goes by admission and NextAsFifo by arrival, so they may differ over
+  // a case that was admitted late.
+  for (const Study& each : studies) {
+    const Study* best = move.study;
+    judge.unsettled |= best != nullptr && each.level == best->level &&
+                       each.stat == best->stat &&
+                       Offers(each, best->state.stage, reader) &&
+                       each.arrival < best->arrival;
+  }
+  return move;
 }
 
 Move List::Busy(ReaderId reader) {
@@ -184,11 +199,13 @@ Move List::Busy(ReaderId reader) {
       (urgent && config.policy != Policy::kInterrupt)) {
     return {reader};
   }
-  const Study* other = Free(reader).study;
+  const Move other = Free(reader);
+  if (other.study == nullptr || other.study->stat) return other;
   const bool switches =
-      other != nullptr &&
-      (other->stat || (Overdue(*other) ? !urgent : GoesBefore(*other, hand)));
-  return {reader, switches ? other : nullptr};
+      Overdue(*other.study)
+          ? !urgent
+          : GoesBefore({other.study, other.late}, BestBid(hand, Late(hand)));
+  return switches ? other : Move{reader};
 }
 
 Move List::AtLook(ReaderId reader) {
@@ -203,12 +220,15 @@ Move List::Interruption() {
   if (config.policy != Policy::kWsrpt && config.policy != Policy::kInterrupt) {
     return move;
   }
+  Bid lowest;
   for (const Study& hand : studies) {
     if (hand.state.stage != Stage::kInHand) continue;
     const Move candidate = Busy(hand.state.reader);
-    if (candidate.study != nullptr &&
-        (move.study == nullptr || !Outranks(hand, *InHand(move.reader)))) {
+    if (candidate.study == nullptr) continue;
+    const Bid bid = BestBid(hand, Late(hand));
+    if (move.study == nullptr || !judge.Outranks(bid, lowest)) {
       move = candidate;
+      lowest = bid;
     }
   }
   return move;

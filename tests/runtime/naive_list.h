@@ -9,6 +9,7 @@
 #include "runtime/config.h"
 #include "runtime/events.h"
 #include "tests/runtime/naive_case.h"
+#include "tests/runtime/naive_rank.h"
 
 namespace alphapoint::naive {
 
@@ -16,20 +17,32 @@ namespace alphapoint::naive {
 struct Move {
   ReaderId reader = 0;
   const Study* study = nullptr;
+  bool late = false;
 };
 
 class List {
  public:
   List(const Config& settings, uint32_t readers)
-      : config(settings), on_duty(readers, true) {}
+      : config(settings),
+        judge(config),
+        on_duty(readers, true),
+        sections(readers) {}
 
   Study* Find(CaseHandle handle);
   Study* InHand(ReaderId reader);
   // The best that `reader` has set aside and nobody else may resume.
   const Study* FirstSetAside(ReaderId reader);
   bool OpensBefore(const Study& a, const Study& b);
+  bool SharesSetAsides() const;
+  bool Late(const Study& study) const;
+  bool HasWaiting(SectionSet among) const;
+  // Whether `study` is at `stage`, and `reader` may be given it.
+  bool Offers(const Study& study, Stage stage, ReaderId reader) const;
+  // For a reader who reads `overdue` because of the waiting limit.
+  Passed PassedOver(ReaderId reader, const Study& overdue);
 
   Move Free(ReaderId reader);
+  Move FreeAsFifo(ReaderId reader);
   Move AtLook(ReaderId reader);
   Move Interruption();
 
@@ -38,25 +51,20 @@ class List {
   void Take(ReaderId reader, Study& study);
 
   const Config config;
+  Judge judge;
   std::vector<Study> studies;  // In order of admission.
   std::vector<bool> on_duty;
+  std::vector<SectionSet> sections;
   Micros now = Micros{} - kMaxTime;
   bool batch = true;  // All cases have come at one instant.
 
-  // Set by a choice that the rules leave open: it turned on rounding, or on the
-  // load term of the cost to resume.
-  bool unsettled = false;
-
  private:
-  double Weight(double p) const;
-  double Rank(const Study& study) const;
   bool Overdue(const Study& study) const;
-  bool Above(double a, double b);
-  bool Outranks(const Study& a, const Study& b);
-  const Study* Best(Stage stage, ReaderId reader);
-  bool WorthResuming(const Study& opened, double rest);
-  bool AboveBeta(const Study& next, const Study& opened);
-  bool GoesBefore(const Study& other, const Study& opened);
+  bool OldestOfItsKind(const Study& study) const;
+  Bid BestBid(const Study& study, bool late);
+  Bid Best(Stage stage, ReaderId reader, bool with_late);
+  bool WorthResuming(Bid opened);
+  bool GoesBefore(Bid other, Bid opened);
   Move Busy(ReaderId reader);
 };
 

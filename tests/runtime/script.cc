@@ -1,5 +1,6 @@
 #include "tests/runtime/script.h"
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 
@@ -41,7 +42,48 @@ Config Script::DrawConfig() {
   if (OneIn(8)) config.learn_memory = 10;
   config.resume_factor = OneOf({1.0, 1.0, 1.25, 2.0});
   if (OneIn(3)) config.max_wait = Micros::Minutes(OneOf({0, 10, 30, 200}));
+  config.keep_fifo_order = OneIn(3);
+  config.own_set_asides = OneIn(4);
+  if (OneIn(2)) DrawLevels(config);
+  levels_ = config.levels.size();
+  sections_ = OneIn(16) ? kMaxSections : OneOf({0, 0, 0, 1, 2, 3});
+  ranked_in_16_ = OneOf({0, 0, 0, 0, 16, 16, 8});
   return config;
+}
+
+// Some levels outweigh the most urgent class, and some are below the lightest.
+// Some are equal, and some are just twice the next, which makes ties when late.
+void Script::DrawLevels(Config& config) {
+  double weight = OneOf({8.0, 8.0, 3.0, 48.0, 1.125});
+  for (int left = OneOf({1, 2, 3, 3, 8}); left > 0; --left) {
+    const Micros target = Micros::Minutes(OneOf({0, 5, 20, 60}));
+    config.levels.push_back({weight, OneIn(4) ? kMaxTime : target});
+    weight *= OneOf({0.375, 0.375, 0.5, 0.75, 1.0});
+  }
+}
+
+// Of many sections, the first and the last few are used.
+uint32_t Script::DrawSection() {
+  if (sections_ == 0 || OneIn(4)) return kNoSection;
+  const uint32_t section = Below(std::min(sections_, 4U));
+  return section < 2 ? section : sections_ + 1 - section;
+}
+
+SectionSet Script::DrawSections() {
+  if (OneIn(3)) return SectionSet::All();
+  SectionSet sections = SectionSet::Empty();
+  for (int left = OneOf({0, 1, 1, 2, 4}); left > 0; --left) {
+    sections.Add(OneIn(16) ? Below(kMaxSections) : DrawSection());
+  }
+  return sections;
+}
+
+Order Script::DrawOrder() {
+  Order order = {.stat = OneIn(16), .section = DrawSection()};
+  if (levels_ > 0 && !OneIn(4)) order.level = Below(levels_);
+  if (OneIn(128)) order.level = OneOf({levels_, 8U, 256U, kLowestLevel - 1});
+  if (OneIn(128)) order.section = OneOf({sections_, 255U, kNoSection - 1});
+  return order;
 }
 
 double Script::DrawChance() {
@@ -65,6 +107,13 @@ Finding Script::DrawFinding(size_t classes) {
 }
 
 Prediction Script::DrawPrediction(size_t classes) {
+  const Prediction prediction = DrawChances(classes);
+  if (Below(16) >= ranked_in_16_) return prediction;
+  if (OneIn(64)) return prediction.WithRank(OneOf({17, 127, 254}));
+  return prediction.WithRank(OneOf<int>({0, 1, 15, 16, 16, 16}));
+}
+
+Prediction Script::DrawChances(size_t classes) {
   switch (Below(8)) {
     case 0:
       return {};
@@ -81,7 +130,11 @@ Prediction Script::DrawPrediction(size_t classes) {
 }
 
 Case Script::DrawCase(size_t classes, Micros now) {
-  Case arrival = {.prediction = DrawPrediction(classes), .stat = OneIn(16)};
+  const Order order = DrawOrder();
+  Case arrival = {.prediction = DrawPrediction(classes),
+                  .stat = order.stat,
+                  .level = order.level,
+                  .section = order.section};
   if (OneIn(4)) arrival.expected_read = Micros::Minutes(OneOf({2, 5, 30}));
   if (OneIn(64)) {
     arrival.expected_read = OneOf<Micros>({{1}, kMaxTime, {-1}, kHighest});

@@ -29,20 +29,31 @@ class Script {
     return values.begin()[Below(values.size())];
   }
 
-  // Always valid. The first byte is the policy.
+  // Always valid. The first byte is the policy. It also settles how many
+  // sections and levels later draws use, and whether they have fixed ranks.
   Config DrawConfig();
+  uint32_t sections() const { return sections_; }
+  SectionSet DrawSections();
 
   // Each of these is now and then invalid.
   double DrawChance();
   Micros DrawTime(Micros now);
+  Order DrawOrder();
   Finding DrawFinding(size_t classes);
   // Their chances last until the next draw of either.
   Prediction DrawPrediction(size_t classes);
   Case DrawCase(size_t classes, Micros now);
 
  private:
+  void DrawLevels(Config& config);
+  uint32_t DrawSection();
+  Prediction DrawChances(size_t classes);
+
   std::span<const uint8_t> bytes_;
   std::vector<double> chances_;
+  uint32_t sections_ = 0;
+  uint32_t levels_ = 0;
+  uint32_t ranked_in_16_ = 0;  // How many predictions of 16 have a fixed rank.
 };
 
 }  // namespace alphapoint
