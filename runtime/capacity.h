@@ -29,7 +29,7 @@ struct Layout {
   static constexpr uint64_t kAlignment = 64;
   static constexpr uint64_t kCoreBytes = 1600;
   static constexpr uint64_t kReaderBytes = 40;
-  static constexpr uint64_t kQueueBytes = 64;
+  static constexpr uint64_t kQueueBytes = 72;
   static constexpr uint64_t kSlotBytes = 64;
   static constexpr uint64_t kEntryBytes = 16;
   static constexpr uint64_t kAgeRootBytes = 8;

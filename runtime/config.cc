@@ -1,5 +1,9 @@
 #include "runtime/config.h"
 
+#include <iterator>
+
+#include "runtime/internal/policies.h"
+
 namespace alphapoint {
 namespace {
 
@@ -93,6 +97,12 @@ const char* ClassifierProblem(const Config& config) {
 }
 
 }  // namespace
+
+const char* PolicyName(Policy policy) {
+  return static_cast<size_t>(policy) < std::size(internal::kRules)
+             ? internal::RulesOf(policy).name
+             : nullptr;
+}
 
 const char* ConfigProblem(const Config& config) {
   if (PolicyName(config.policy) == nullptr) return "there is no such policy";

@@ -1,5 +1,6 @@
 // A handler for each event. Each checks everything first, then changes the
-// state by steps that cannot fail.
+// state by steps that cannot fail. The four that take most of a replay's time
+// are in internal/hot_events.cc.
 
 #include "runtime/scheduler.h"
 
@@ -7,30 +8,18 @@
 #include <bit>
 #include <new>
 
+#include "runtime/internal/checks.h"
 #include "runtime/internal/choice.h"
 #include "runtime/internal/core.h"
-
-#define AP_CHECK(expression)                               \
-  do {                                                     \
-    if (Error error = (expression); error != Error::kOk) { \
-      return error;                                        \
-    }                                                      \
-  } while (false)
-
-// The events of every case's life are each compiled as one piece.
-#ifdef __OPTIMIZE_SIZE__
-#define AP_HOT
-#else
-#define AP_HOT [[gnu::flatten]]
-#endif
 
 namespace alphapoint {
 namespace {
 
 using internal::CheckChance;
-using internal::Choice;
+using internal::CheckWithin;
 using internal::Core;
 using internal::Layout;
+using internal::Require;
 using internal::Slot;
 
 // The layout of an Experience.
@@ -38,59 +27,6 @@ struct Estimates {
   internal::Trust trust;
   internal::Load load;
 };
-
-Error Require(bool condition, Error otherwise) {
-  return condition ? Error::kOk : otherwise;
-}
-
-Error CheckWithin(Micros time, Micros low, Micros high) {
-  return Require(time >= low && time <= high, Error::kOutOfRange);
-}
-
-Error CheckTime(const Core* core, Micros now) {
-  if (core == nullptr) return Error::kBadConfig;
-  if (now < core->now) return Error::kTimeWentBackwards;
-  return Require(now <= kMaxTime, Error::kOutOfRange);
-}
-
-Error CheckCase(const Core* core, Micros now, CaseHandle handle) {
-  AP_CHECK(CheckTime(core, now));
-  return Require(core->Find(handle) != nullptr, Error::kStaleHandle);
-}
-
-Error CheckReader(const Core* core, Micros now, ReaderId reader) {
-  AP_CHECK(CheckTime(core, now));
-  return Require(reader < core->capacity.readers, Error::kUnknownReader);
-}
-
-Error CheckInHand(const Core* core, Micros now, ReaderId reader,
-                  CaseHandle handle) {
-  AP_CHECK(CheckReader(core, now, reader));
-  const Slot* hand = core->readers[reader].hand;
-  if (hand != nullptr && hand->handle == handle) return Error::kOk;
-  return core->Find(handle) == nullptr ? Error::kStaleHandle
-                                       : Error::kOutOfTurn;
-}
-
-Error CheckOrder(const Core& core, Order order) {
-  // Adding 1 turns the defaults, kLowestLevel and kNoSection, into 0.
-  return Require(order.level + 1 <= core.model.levels() &&
-                     internal::LaneOf(order.section) <= core.capacity.sections,
-                 Error::kOutOfRange);
-}
-
-// For a detached case and a checked order.
-void ApplyOrder(const Core& core, Slot& slot, Order order) {
-  slot.stat = order.stat;
-  slot.level = std::min(order.level, core.model.levels() - 1);
-  slot.lane = internal::LaneOf(order.section);
-}
-
-Error CheckFree(const Core* core, Micros now, ReaderId reader) {
-  AP_CHECK(CheckReader(core, now, reader));
-  const internal::Reader& asking = core->readers[reader];
-  return Require(asking.on_duty && asking.hand == nullptr, Error::kOutOfTurn);
-}
 
 Result<Core*> NewCore(const Config& config, Capacity capacity,
                       std::span<std::byte> storage) {
@@ -118,40 +54,6 @@ Error Rework(Core& core, Micros now, CaseHandle handle, Change change) {
   return Error::kOk;
 }
 
-Decision Tell(const Core& core, Micros now, ReaderId reader,
-              const Choice& choice) {
-  const Slot* slot = choice.best.slot;
-  const Slot* hand = core.readers[reader].hand;
-  if (slot == nullptr) return {.reader = reader};
-  internal::Verdict why = choice.why;
-  if (choice.best.late) {
-    why = {true, Reason::kLate, (now - slot->arrival).minutes(),
-           core.model.Target(slot->level).minutes()};
-  }
-  return {.action = slot == hand                     ? Action::kContinue
-                    : slot->stage == Stage::kWaiting ? Action::kOpen
-                                                     : Action::kResume,
-          .reason = why.reason,
-          .reader = reader,
-          .read = slot->handle,
-          .set_aside =
-              hand == nullptr || hand == slot ? CaseHandle{} : hand->handle,
-          .value = why.value,
-          .threshold = why.threshold,
-          .passed_over = why.reason == Reason::kOverdue
-                             ? PassedOver(core, now, reader, *slot)
-                             : Passed::kNothing};
-}
-
-Decision Enact(Core& core, Micros now, ReaderId reader, const Choice& choice) {
-  core.now = now;
-  const Decision decision = Tell(core, now, reader, choice);
-  if (decision.action == Action::kOpen || decision.action == Action::kResume) {
-    core.TakeUp(reader, *choice.best.slot);
-  }
-  return decision;
-}
-
 }  // namespace
 
 Error Scheduler::Init(const Config& config, Capacity capacity,
@@ -174,38 +76,9 @@ Error Scheduler::Grow(uint32_t cases, std::span<std::byte> storage) {
   return Error::kOk;
 }
 
-AP_HOT Result<CaseHandle> Scheduler::Arrive(Micros now, const Case& arrival) {
-  AP_CHECK(CheckTime(core_, now));
-  Core& core = *core_;
-  const Micros arrived = arrival.arrived.value_or(now);
-  const Order order = {arrival.stat, arrival.level, arrival.section};
-  AP_CHECK(CheckOrder(core, order));
-  AP_CHECK(core.model.Check(arrival.prediction));
-  AP_CHECK(CheckChance(arrival.alpha));
-  AP_CHECK(Require(arrival.alpha < 1, Error::kOutOfRange));
-  AP_CHECK(CheckWithin(arrival.expected_read, {}, kMaxTime));
-  AP_CHECK(CheckWithin(arrived, Micros{} - kMaxTime, now));
-  AP_CHECK(
-      Require(core.size < core.capacity.cases && core.serial < Core::kMaxSerial,
-              Error::kFull));
-
-  core.now = now;
-  Slot& slot = core.Allocate();
-  slot.arrival = arrived;
-  slot.expected = arrival.expected_read.count > 0
-                      ? arrival.expected_read
-                      : core.model.config.expected_read;
-  // Rounding must not make it 1.
-  slot.alpha = std::min(static_cast<float>(arrival.alpha), 0.9999999F);
-  ApplyOrder(core, slot, order);
-  core.model.Predict(slot, arrival.prediction);
-  core.Attach(slot);
-  if (core.costly) {
-    const Micros gap = core.serial == 1 ? Micros{} : now - core.last_arrival;
-    core.resume_cost.load.AddArrival(slot.expected, gap, core.on_duty);
-    core.last_arrival = now;
-  }
-  return slot.handle;
+Result<CaseHandle> Scheduler::Arrive(Micros now, const Case& arrival) {
+  if (core_ == nullptr) return Error::kBadConfig;
+  return core_->hot_events.arrive(*core_, now, arrival);
 }
 
 Error Scheduler::Score(Micros now, CaseHandle handle,
@@ -225,7 +98,7 @@ Error Scheduler::SetOrder(Micros now, CaseHandle handle, Order order) {
   AP_CHECK(CheckCase(core_, now, handle));
   AP_CHECK(CheckOrder(*core_, order));
   return Rework(*core_, now, handle,
-                [&](Slot& slot) { ApplyOrder(*core_, slot, order); });
+                [&](Slot& slot) { core_->ApplyOrder(slot, order); });
 }
 
 Error Scheduler::Cancel(Micros now, CaseHandle handle) {
@@ -237,16 +110,15 @@ Error Scheduler::Cancel(Micros now, CaseHandle handle) {
   return Error::kOk;
 }
 
-AP_HOT Result<Decision> Scheduler::Next(Micros now, ReaderId reader) {
-  AP_CHECK(CheckFree(core_, now, reader));
-  return Enact(*core_, now, reader, ChooseFree(*core_, now, reader));
+Result<Decision> Scheduler::Next(Micros now, ReaderId reader) {
+  if (core_ == nullptr) return Error::kBadConfig;
+  return core_->hot_events.next(*core_, now, reader);
 }
 
-AP_HOT Result<Decision> Scheduler::Look(Micros now, ReaderId reader,
-                                        CaseHandle handle,
-                                        const Finding& finding) {
-  AP_CHECK(Observe(now, reader, handle, finding));
-  return Enact(*core_, now, reader, ChooseAtLook(*core_, now, reader));
+Result<Decision> Scheduler::Look(Micros now, ReaderId reader, CaseHandle handle,
+                                 const Finding& finding) {
+  if (core_ == nullptr) return Error::kBadConfig;
+  return core_->hot_events.look(*core_, now, reader, handle, finding);
 }
 
 AP_HOT Error Scheduler::FinishAs(Micros now, ReaderId reader, CaseHandle handle,
@@ -257,7 +129,7 @@ AP_HOT Error Scheduler::FinishAs(Micros now, ReaderId reader, CaseHandle handle,
                    Error::kOutOfRange));
   core_->now = now;
   Slot& slot = *core_->readers[reader].hand;
-  if (model.config.learn_memory > 0 && truth >= 0 && slot.claim >= 0) {
+  if (model.learns && truth >= 0 && slot.claim >= 0) {
     model.trust.Learn(slot.claim, truth == 0, model.config.learn_memory);
   }
   core_->readers[reader].hand = nullptr;
@@ -265,10 +137,9 @@ AP_HOT Error Scheduler::FinishAs(Micros now, ReaderId reader, CaseHandle handle,
   return Error::kOk;
 }
 
-AP_HOT Result<Decision> Scheduler::Interrupt(Micros now) {
-  AP_CHECK(CheckTime(core_, now));
-  const auto [reader, choice] = ChooseInterruption(*core_, now);
-  return Enact(*core_, now, reader, choice);
+Result<Decision> Scheduler::Interrupt(Micros now) {
+  if (core_ == nullptr) return Error::kBadConfig;
+  return core_->hot_events.interrupt(*core_, now);
 }
 
 Result<Decision> Scheduler::NextAsFifo(Micros now, ReaderId reader) {
@@ -373,7 +244,7 @@ CaseHandle Scheduler::InHand(ReaderId reader) const {
 
 CaseHandle Scheduler::FirstSetAside(ReaderId reader) const {
   if (core_ == nullptr || reader >= core_->capacity.readers ||
-      core_->shares_set_asides || core_->set_asides[reader].empty()) {
+      core_->traits.shares_set_asides || core_->set_asides[reader].empty()) {
     return {};
   }
   return core_->set_asides[reader].by_rank.top().handle;
@@ -388,7 +259,7 @@ SectionSet Scheduler::Sections(ReaderId reader) const {
 bool Scheduler::HasWaiting(SectionSet sections) const {
   if (core_ == nullptr) return false;
   return !core_->Unopened(sections).empty() ||
-         (core_->shares_set_asides &&
+         (core_->traits.shares_set_asides &&
           !core_->SharedSetAsides(sections).empty());
 }
 
@@ -396,12 +267,12 @@ uint32_t Scheduler::size() const { return core_ == nullptr ? 0 : core_->size; }
 
 bool Scheduler::UsesLooks() const {
   return core_ != nullptr &&
-         (core_->rules.switches_at_looks ||
-          (core_->rules.switches_on_news && core_->limited));
+         (core_->traits.rules.switches_at_looks ||
+          (core_->traits.rules.switches_on_news && core_->traits.limited));
 }
 
 bool Scheduler::UsesInterrupts() const {
-  return core_ != nullptr && core_->rules.switches_on_news;
+  return core_ != nullptr && core_->traits.rules.switches_on_news;
 }
 
 bool Scheduler::IsConsistent() const {
@@ -421,20 +292,20 @@ Error Scheduler::Restore(Micros now, CaseHandle handle,
   const bool opened = state.stage != Stage::kWaiting;
   if (opened) {
     AP_CHECK(CheckReader(core_, now, state.reader));
-    const bool has_room =
-        state.stage == Stage::kInHand
-            ? !InHand(state.reader)
-            : core_->readers[state.reader].on_duty || core_->shares_set_asides;
+    const bool has_room = state.stage == Stage::kInHand
+                              ? !InHand(state.reader)
+                              : core_->readers[state.reader].on_duty ||
+                                    core_->traits.shares_set_asides;
     AP_CHECK(Require(has_room, Error::kOutOfTurn));
   }
   const internal::Model& model = core_->model;
   return Rework(*core_, now, handle, [&](Slot& slot) {
-    if (model.config.learn_memory > 0) {
+    if (model.learns) {
       slot.theta = slot.p = state.probability + 0.0;
     }
     if (state.order) {
       const auto [stat, level, section] = *state.order;
-      ApplyOrder(*core_, slot, {stat || slot.stat, level, section});
+      core_->ApplyOrder(slot, {stat || slot.stat, level, section});
     }
     if (!opened) return;
     slot.stage = state.stage;

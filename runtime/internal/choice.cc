@@ -1,5 +1,7 @@
 #include "runtime/internal/choice.h"
 
+#include "runtime/internal/policies.h"
+
 namespace alphapoint::internal {
 namespace {
 
@@ -29,9 +31,17 @@ Entry LateEntry(const Core& core, const Rules& rules, const Slot& slot,
   return {RankKey(false, rank), slot.handle};
 }
 
+// Takes a list as it is, but for its policy.
+struct FifoShape {
+  static Traits Of(Traits traits) {
+    traits.rules = RulesOf(Policy::kFifo);
+    return traits;
+  }
+};
+
 // Within one level, `fifo` goes by age. So its best case is one of the oldest.
 Leader FifoLeader(const Core& core, Micros now, const Shelf& shelf) {
-  const Rules& fifo = *RulesOf(Policy::kFifo);
+  const Rules& fifo = RulesOf(Policy::kFifo);
   Leader leader = {kNoEntry};
   ForEachOldest(core, shelf, [&](const Slot& slot) {
     const bool late = !slot.stat && core.Late(slot, now);
@@ -50,10 +60,11 @@ Leader FifoLeader(const Core& core, Micros now, const Shelf& shelf) {
 Entry Prospect(const Core& core, Micros now, const Slot& slot) {
   const Entry own = {slot.key, slot.handle};
   if (slot.stat || !core.Late(slot, now)) return own;
-  Entry late = LateEntry(core, core.rules, slot, now);
-  const Slot& oldest = core.slots[core.QueueOf(slot).by_age[slot.level].oldest];
+  Entry late = LateEntry(core, core.traits.rules, slot, now);
+  const Slot& oldest =
+      core.slots[core.QueueOf(slot, Stage::kWaiting).by_age[slot.level].oldest];
   if (!oldest.stat) {
-    const Entry ahead = LateEntry(core, core.rules, oldest, now);
+    const Entry ahead = LateEntry(core, core.traits.rules, oldest, now);
     if (Before(late, ahead)) late = ahead;
   }
   return Before(late, own) ? late : own;
@@ -65,7 +76,7 @@ Leader LeaderWithLate(const Core& core, Micros now, Shelf shelf, Entry top) {
   Leader leader = {top};
   ForEachOldest(core, shelf, [&](const Slot& slot) {
     if (!core.Late(slot, now)) return;
-    const Entry entry = LateEntry(core, core.rules, slot, now);
+    const Entry entry = LateEntry(core, core.traits.rules, slot, now);
     if (Before(entry, leader.entry)) leader = {entry, true};
   });
   return leader;
@@ -89,7 +100,7 @@ Passed PassedOver(const Core& core, Micros now, ReaderId reader,
   const bool better =
       chosen.stage == Stage::kWaiting
           ? top.key < chosen.key
-          : core.rules
+          : core.traits.rules
                 .test(core, best,
                       CandidateInHand(core, *core.Find(chosen.handle), now))
                 .switches;
@@ -100,11 +111,10 @@ Passed PassedOver(const Core& core, Micros now, ReaderId reader,
 }
 
 Choice ChooseAsFifo(const Core& core, Micros now, ReaderId reader) {
-  Choice choice = ChooseBetween(
+  Choice choice = ChooseBetween<FifoShape>(
       core, now, reader,
       FifoLeader(core, now, core.Unopened(core.readers[reader].sections)),
-      FifoLeader(core, now, core.SetAsides(reader)),
-      RulesOf(Policy::kFifo)->test);
+      FifoLeader(core, now, core.SetAsides(reader)));
   const Reason reason = choice.why.reason;
   if (reason != Reason::kStat && reason != Reason::kOverdue) {
     choice.why = {true, Reason::kFifoOrder};

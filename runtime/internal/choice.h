@@ -1,4 +1,4 @@
-// The one mechanism behind every decision. Nothing here changes the state.
+// The one mechanism behind every decision. Only Enact changes the state.
 //
 // Every policy puts STAT cases first and overdue cases second, and keeps a
 // reader on such a case or on one known to be urgent. Only below that do its
@@ -44,9 +44,12 @@ Choice ChooseAsFifo(const Core& core, Micros now, ReaderId reader);
 // The order in which unopened cases are opened.
 bool OpensBefore(const Core& core, Micros now, const Slot& a, const Slot& b);
 
-inline Leader LeaderOf(const Core& core, Micros now, const Shelf& shelf) {
+template <typename Shape = AnyShape>
+Leader LeaderOf(const Core& core, Micros now, const Shelf& shelf) {
   const Entry top = shelf.Top();
-  return core.has_targets ? LeaderWithLate(core, now, shelf, top) : Leader{top};
+  return Shape::Of(core.traits).has_targets
+             ? LeaderWithLate(core, now, shelf, top)
+             : Leader{top};
 }
 
 inline Candidate CandidateOf(const Core& core, const Leader& leader) {
@@ -55,11 +58,13 @@ inline Candidate CandidateOf(const Core& core, const Leader& leader) {
 
 // A late case in hand keeps the rank that it was opened for. Otherwise it would
 // be set aside again at the first chance.
-inline Candidate CandidateInHand(const Core& core, Slot& hand, Micros now) {
+template <typename Shape = AnyShape>
+Candidate CandidateInHand(const Core& core, Slot& hand, Micros now) {
   const Micros left = core.Left(hand, now);
-  const double rank = core.rules.rank(core.model, hand, left);
-  if (core.Late(hand, now)) {
-    const double late_rank = core.rules.late_rank(core.model, hand, left);
+  const double rank = Shape::Of(core.traits).rules.rank(core.model, hand, left);
+  if (core.Late<Shape>(hand, now)) {
+    const double late_rank =
+        Shape::Of(core.traits).rules.late_rank(core.model, hand, left);
     if (late_rank > rank) return {&hand, late_rank, true};
   }
   return {&hand, rank};
@@ -71,9 +76,9 @@ inline Verdict Overdue(const Core& core, const Slot& slot, Micros now) {
 }
 
 // Chooses between the best unopened case and the best set-aside.
-inline Choice ChooseBetween(const Core& core, Micros now, ReaderId reader,
-                            const Leader& unopened, const Leader& held,
-                            Rules::Test test) {
+template <typename Shape = AnyShape>
+Choice ChooseBetween(const Core& core, Micros now, ReaderId reader,
+                     const Leader& unopened, const Leader& held) {
   if (IsStat(held.entry)) {
     return {CandidateOf(core, held), {true, Reason::kStat}};
   }
@@ -81,7 +86,7 @@ inline Choice ChooseBetween(const Core& core, Micros now, ReaderId reader,
     return {CandidateOf(core, unopened), {true, Reason::kStat}};
   }
   if (IsNone(unopened.entry) && IsNone(held.entry)) return {};
-  if (core.limited) {
+  if (Shape::Of(core.traits).limited) {
     if (Slot* oldest = OldestOverdue(core, now, reader)) {
       return {{oldest}, Overdue(core, *oldest, now)};
     }
@@ -94,32 +99,35 @@ inline Choice ChooseBetween(const Core& core, Micros now, ReaderId reader,
     return {next, {true, Reason::kFirstInOrder, next.slot->p}};
   }
   const Candidate opened = CandidateOf(core, held);
-  const Verdict verdict = test(core, next, opened);
+  const Verdict verdict = Shape::Of(core.traits).rules.test(core, next, opened);
   return {verdict.switches ? next : opened, verdict};
 }
 
 // For a reader with empty hands.
-inline Choice ChooseFree(const Core& core, Micros now, ReaderId reader) {
-  return ChooseBetween(
+template <typename Shape = AnyShape>
+Choice ChooseFree(const Core& core, Micros now, ReaderId reader) {
+  return ChooseBetween<Shape>(
       core, now, reader,
-      LeaderOf(core, now, core.Unopened(core.readers[reader].sections)),
-      LeaderOf(core, now, core.SetAsides(reader)), core.rules.test);
+      LeaderOf<Shape>(core, now,
+                      core.Unopened<Shape>(core.readers[reader].sections)),
+      LeaderOf<Shape>(core, now, core.SetAsides<Shape>(reader)));
 }
 
 // For a reader with a case in hand, at a moment when the policy may switch.
-inline Choice ChooseBusy(const Core& core, Micros now, ReaderId reader) {
+template <typename Shape = AnyShape>
+Choice ChooseBusy(const Core& core, Micros now, ReaderId reader) {
   Slot& hand = *core.readers[reader].hand;
   const auto stay = [&](Verdict why) { return Choice{{&hand}, why}; };
   if (hand.stat) return stay({false, Reason::kStat});
-  if (hand.known_urgent() && !core.rules.leaves_urgent) {
+  if (hand.known_urgent() && !Shape::Of(core.traits).rules.leaves_urgent) {
     return stay({false, Reason::kKnownUrgent});
   }
-  if (core.Overdue(hand, now)) return stay(Overdue(core, hand, now));
+  if (core.Overdue<Shape>(hand, now)) return stay(Overdue(core, hand, now));
   if (!core.readers[reader].on_duty) {
     return stay({false, Reason::kGoingOffDuty});
   }
 
-  const Choice other = ChooseFree(core, now, reader);
+  const Choice other = ChooseFree<Shape>(core, now, reader);
   if (other.best.slot == nullptr) {
     return stay({false, Reason::kNothingUnopened});
   }
@@ -127,15 +135,18 @@ inline Choice ChooseBusy(const Core& core, Micros now, ReaderId reader) {
   if (other.why.reason == Reason::kOverdue) {
     return hand.known_urgent() ? stay({false, Reason::kKnownUrgent}) : other;
   }
-  const Candidate incumbent = CandidateInHand(core, hand, now);
-  const Verdict verdict = core.rules.test(core, other.best, incumbent);
+  const Candidate incumbent = CandidateInHand<Shape>(core, hand, now);
+  const Verdict verdict =
+      Shape::Of(core.traits).rules.test(core, other.best, incumbent);
   if (verdict.switches) return {other.best, verdict};
   // What matters to the reader is why the next case is not opened.
   return {incumbent, other.why.switches ? verdict : other.why};
 }
 
-inline Choice ChooseAtLook(const Core& core, Micros now, ReaderId reader) {
-  if (core.rules.switches_at_looks) return ChooseBusy(core, now, reader);
+template <typename Shape = AnyShape>
+Choice ChooseAtLook(const Core& core, Micros now, ReaderId reader) {
+  if (Shape::Of(core.traits).rules.switches_at_looks)
+    return ChooseBusy<Shape>(core, now, reader);
   return {{core.readers[reader].hand}, {false, Reason::kNoSwitchHere}};
 }
 
@@ -146,23 +157,67 @@ struct Interruption {
 
 // Finds the readers who would switch now, and picks the one with the lowest
 // ranked read, or among those the latest arrival. With none, it has no case.
-inline Interruption ChooseInterruption(const Core& core, Micros now) {
+template <typename Shape = AnyShape>
+Interruption ChooseInterruption(const Core& core, Micros now) {
   Interruption chosen;
-  if (!core.rules.switches_on_news) return chosen;
+  if (!Shape::Of(core.traits).rules.switches_on_news || core.queued == 0) {
+    return chosen;
+  }
   Entry lowest = {};
   for (ReaderId reader = 0; reader < core.capacity.readers; ++reader) {
     Slot* hand = core.readers[reader].hand;
     if (hand == nullptr) continue;
-    const Choice choice = ChooseBusy(core, now, reader);
+    const Choice choice = ChooseBusy<Shape>(core, now, reader);
     if (choice.best.slot == hand) continue;
-    const Entry entry = {RankKey(false, CandidateInHand(core, *hand, now).rank),
-                         hand->handle};
+    const Entry entry = {
+        RankKey(false, CandidateInHand<Shape>(core, *hand, now).rank),
+        hand->handle};
     if (Before(lowest, entry)) {
       lowest = entry;
       chosen = {reader, choice};
     }
   }
   return chosen;
+}
+
+// Puts a choice into the form that hosts get.
+template <typename Shape = AnyShape>
+Decision Tell(const Core& core, Micros now, ReaderId reader,
+              const Choice& choice) {
+  const Slot* slot = choice.best.slot;
+  const Slot* hand = core.readers[reader].hand;
+  if (slot == nullptr) return {.reader = reader};
+  Verdict why = choice.why;
+  if (choice.best.late) {
+    why = {true, Reason::kLate, (now - slot->arrival).minutes(),
+           core.model.Target(slot->level).minutes()};
+  }
+  const bool overdue =
+      Shape::Of(core.traits).limited && why.reason == Reason::kOverdue;
+  return {.action = slot == hand                     ? Action::kContinue
+                    : slot->stage == Stage::kWaiting ? Action::kOpen
+                                                     : Action::kResume,
+          .reason = why.reason,
+          .reader = reader,
+          .read = slot->handle,
+          .set_aside =
+              hand == nullptr || hand == slot ? CaseHandle{} : hand->handle,
+          .value = why.value,
+          .threshold = why.threshold,
+          .passed_over = overdue ? PassedOver(core, now, reader, *slot)
+                                 : Passed::kNothing};
+}
+
+template <typename Shape = AnyShape>
+Result<Decision> Enact(Core& core, Micros now, ReaderId reader,
+                       const Choice& choice) {
+  core.now = now;
+  Result<Decision> decision = Tell<Shape>(core, now, reader, choice);
+  if (decision->action == Action::kOpen ||
+      decision->action == Action::kResume) {
+    core.TakeUp<Shape>(reader, *choice.best.slot);
+  }
+  return decision;
 }
 
 }  // namespace alphapoint::internal

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <new>
 
+#include "runtime/internal/policies.h"
+
 namespace alphapoint::internal {
 namespace {
 
@@ -21,10 +23,27 @@ T* At(std::byte* storage, uint64_t offset) {
   return reinterpret_cast<T*>(storage + offset);
 }
 
-bool HasTargets(const Config& config) {
-  return std::any_of(
-      config.levels.begin(), config.levels.end(),
-      [](const Level& level) { return level.target < kMaxTime; });
+Traits TraitsOf(const Config& config, Capacity capacity) {
+  Traits traits = {RulesOf(config.policy)};
+  traits.shares_set_asides &= !config.own_set_asides;
+  traits.has_sections = capacity.sections > 0;
+  traits.has_levels = !config.levels.empty();
+  for (const Level& level : config.levels) {
+    traits.has_targets |= level.target < kMaxTime;
+  }
+  traits.limited = config.max_wait < kMaxTime;
+  traits.keeps_ages =
+      traits.limited || traits.has_targets || config.keep_fifo_order;
+  traits.costly = config.resume_factor > 1;
+  traits.weighs_resuming = traits.costly && config.policy == Policy::kBeta;
+  traits.keeps_records =
+      traits.has_sections || traits.keeps_ages || traits.weighs_resuming;
+  return traits;
+}
+
+bool IsPlain(const Traits& traits) {
+  return !traits.keeps_records && !traits.has_levels && !traits.costly &&
+         traits.shares_set_asides == traits.rules.shares_set_asides;
 }
 
 }  // namespace
@@ -32,14 +51,9 @@ bool HasTargets(const Config& config) {
 Core::Core(const Config& config, Capacity limits, const Layout& layout,
            std::byte* storage)
     : model(config, At<float>(storage, layout.middles)),
-      rules(*RulesOf(config.policy)),
       capacity(limits),
-      limited(config.max_wait < kMaxTime),
-      has_targets(HasTargets(config)),
-      keeps_ages(limited || has_targets || config.keep_fifo_order),
-      costly(config.resume_factor > 1),
-      weighs_resuming(costly && config.policy == Policy::kBeta),
-      shares_set_asides(rules.shares_set_asides && !config.own_set_asides),
+      traits(TraitsOf(config, limits)),
+      hot_events(HotEventsFor(config.policy, IsPlain(traits))),
       resume_cost(model, At<Backlog>(storage, layout.backlogs), layout.lanes),
       pool(At<Entry>(storage, layout.pages), layout.page_shift),
       unopened(At<Queue>(storage, layout.queues)),
@@ -48,8 +62,7 @@ Core::Core(const Config& config, Capacity limits, const Layout& layout,
       slots(At<Slot>(storage, layout.slots)),
       runs(pool, slots),
       ages(slots, At<AgeNode>(storage, layout.age_nodes)),
-      on_duty(limits.readers),
-      keeps_more_(keeps_ages || weighs_resuming || limits.sections > 0) {
+      on_duty(limits.readers) {
   for (size_t i = 0; i < layout.queue_count; ++i) {
     Entry** directory =
         At<Entry*>(storage, layout.directories) + i * layout.directory_length;
@@ -68,7 +81,7 @@ void Core::CopyFrom(const Core& other) {
   std::copy_n(other.slots, other.slots_used, slots);
   model.CopyFrom(other.model, other.slots_used);
   resume_cost.CopyFrom(other.resume_cost, layout.lanes);
-  if (keeps_ages) ages.CopyFrom(other.ages, other.slots_used);
+  if (traits.keeps_ages) ages.CopyFrom(other.ages, other.slots_used);
   for (uint32_t i = 0; i < layout.queue_count; ++i) {
     unopened[i].by_rank.CopyFrom(other.unopened[i].by_rank);
     std::copy_n(other.unopened[i].by_age, model.levels(), unopened[i].by_age);
@@ -88,27 +101,41 @@ void Core::CopyFrom(const Core& other) {
   slots_used = other.slots_used;
   first_free = other.first_free;
   on_duty = other.on_duty;
+  queued = other.queued;
+}
+
+void Core::Attach(Slot& slot) {
+  if (slot.stage != Stage::kInHand) return Enqueue<AnyShape>(slot, slot.stage);
+  readers[slot.reader].hand = &slot;
+  readers[slot.reader].since = now;
+}
+
+void Core::Detach(Slot& slot) {
+  if (slot.stage != Stage::kInHand) return Dequeue<AnyShape>(slot);
+  slot.left = Left(slot, now);
+  readers[slot.reader].hand = nullptr;
 }
 
 void Core::Enter(Queue& queue, const Slot& slot) {
   MarkSection(queue, slot);
-  if (keeps_ages) ages.Add(queue.by_age[slot.level], slot.handle.slot());
-  if (weighs_resuming && slot.stage == Stage::kWaiting) {
+  if (traits.keeps_ages) ages.Add(queue.by_age[slot.level], slot.handle.slot());
+  if (traits.weighs_resuming && slot.stage == Stage::kWaiting) {
     resume_cost.Count(slot.lane, KeyRank(slot.key), 1);
   }
 }
 
 void Core::Leave(Queue& queue, const Slot& slot) {
   MarkSection(queue, slot);
-  if (keeps_ages) ages.Remove(queue.by_age[slot.level], slot.handle.slot());
-  if (weighs_resuming && slot.stage == Stage::kWaiting) {
+  if (traits.keeps_ages)
+    ages.Remove(queue.by_age[slot.level], slot.handle.slot());
+  if (traits.weighs_resuming && slot.stage == Stage::kWaiting) {
     resume_cost.Count(slot.lane, KeyRank(slot.key), -1);
   }
 }
 
 void Core::MarkSection(const Queue& queue, const Slot& slot) {
   const bool waiting = slot.stage == Stage::kWaiting;
-  if (slot.lane == 0 || !(waiting || shares_set_asides)) return;
+  if (slot.lane == 0 || !(waiting || traits.shares_set_asides)) return;
   uint64_t& sections = waiting ? unopened_sections : set_aside_sections;
   const uint64_t bit = uint64_t{1} << (slot.lane - 1);
   sections = queue.empty() ? sections & ~bit : sections | bit;
@@ -124,17 +151,18 @@ void Core::SetReader(ReaderId reader, bool present, SectionSet sections) {
 void Core::CountReader(const Reader& reader, int change) {
   if (!reader.on_duty) return;
   on_duty += change;
-  if (!weighs_resuming) return;
+  if (!traits.weighs_resuming) return;
   for (uint32_t lane = 0; lane <= capacity.sections; ++lane) {
     if (reader.sections.Contains(lane - 1)) unopened[lane].readers += change;
   }
 }
 
-ResumeCost::Balance Core::WeighResuming(const Slot& opened, double weight,
-                                        double left) const {
+ResumeCost::Balance Core::WeighResuming(const Slot& opened,
+                                        double theta) const {
   return resume_cost.Weigh(
-      Unopened(readers[opened.reader].sections).sections, opened.level, weight,
-      left, set_asides[opened.reader].by_rank.size(),
+      Unopened(readers[opened.reader].sections).sections, opened.level,
+      model.Weight(theta), 1 - model.LastShare(opened),
+      set_asides[opened.reader].by_rank.size(),
       std::max<uint32_t>(unopened[opened.lane].readers, 1));
 }
 

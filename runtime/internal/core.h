@@ -14,10 +14,11 @@
 #include "runtime/capacity.h"
 #include "runtime/internal/age_order.h"
 #include "runtime/internal/heap.h"
+#include "runtime/internal/hot_events.h"
 #include "runtime/internal/model.h"
-#include "runtime/internal/policies.h"
 #include "runtime/internal/queue.h"
 #include "runtime/internal/resume_cost.h"
+#include "runtime/internal/rules.h"
 #include "runtime/internal/runs.h"
 #include "runtime/internal/slot.h"
 
@@ -49,32 +50,44 @@ struct Core {
   }
   Slot& SlotOf(const Entry& entry) const { return slots[entry.handle.slot()]; }
 
-  // For a case that is waiting or set aside.
-  Queue& QueueOf(const Slot& slot) const {
-    if (slot.stage == Stage::kWaiting) return unopened[slot.lane];
-    return set_asides[shares_set_asides ? slot.lane : slot.reader];
+  // Where a case belongs at `stage`, which is waiting or set aside.
+  template <typename Shape = AnyShape>
+  Queue& QueueOf(const Slot& slot, Stage stage) const {
+    const uint32_t lane = Shape::Of(traits).has_sections ? slot.lane : 0;
+    if (stage == Stage::kWaiting) return unopened[lane];
+    return set_asides[Shape::Of(traits).shares_set_asides ? lane : slot.reader];
   }
 
   // The shelves leave out sections in which nothing waits.
+  template <typename Shape = AnyShape>
   Shelf Unopened(SectionSet sections) const {
-    return {unopened, {sections.named & unopened_sections, sections.none}};
+    sections.named &= Shape::Of(traits).has_sections ? unopened_sections : 0;
+    return {unopened, sections};
   }
+  template <typename Shape = AnyShape>
   Shelf SharedSetAsides(SectionSet sections) const {
-    return {set_asides, {sections.named & set_aside_sections, sections.none}};
+    sections.named &= Shape::Of(traits).has_sections ? set_aside_sections : 0;
+    return {set_asides, sections};
   }
+  template <typename Shape = AnyShape>
   Shelf SetAsides(ReaderId reader) const {
-    return shares_set_asides ? SharedSetAsides(readers[reader].sections)
-                             : Shelf{set_asides + reader, {0, true}};
+    return Shape::Of(traits).shares_set_asides
+               ? SharedSetAsides<Shape>(readers[reader].sections)
+               : Shelf{set_asides + reader, {0, true}};
   }
 
   // Past the waiting limit.
+  template <typename Shape = AnyShape>
   bool Overdue(const Slot& slot, Micros at) const {
-    return limited && at - slot.arrival > model.config.max_wait;
+    return Shape::Of(traits).limited &&
+           at - slot.arrival > model.config.max_wait;
   }
   // Past its level's target.
+  template <typename Shape = AnyShape>
   bool Late(const Slot& slot, Micros at) const {
-    return has_targets && at - slot.arrival > model.Target(slot.level) &&
- model.Target(slot.level) < kMaxTime;
+    return Shape::Of(traits).has_targets &&
+           at - slot.arrival > model.Target(slot.level) &&
+           model.Target(slot.level) < kMaxTime;
   }
 
   Micros Left(const Slot& slot, Micros at) const {
@@ -85,8 +98,10 @@ struct Core {
   }
 
   // For a case that is detached or set aside.
-  uint64_t Key(const Slot& slot) const {
-    return RankKey(slot.stat, rules.rank(model, slot, Left(slot, now)));
+  template <typename Shape = AnyShape>
+  uint64_t Key(const Slot& slot, Stage stage) const {
+    const Micros left = stage == Stage::kWaiting ? slot.expected : slot.left;
+    return RankKey(slot.stat, Shape::Of(traits).rules.rank(model, slot, left));
   }
 
   // A waiting case with a new handle, in no queue; the caller sets the rest.
@@ -98,11 +113,18 @@ struct Core {
     } else {
       ++slots_used;
     }
-    Slot& slot = slots[index];
-    slot.handle = {++serial << CaseHandle::kSlotBits | index};
-    slot.reader = slot.seen = 0;
-    slot.StartOver();
-    return slot;
+    return slots[index] = {
+               .handle = {++serial << CaseHandle::kSlotBits | index}};
+  }
+
+  // For a detached case and a checked order.
+  template <typename Shape = AnyShape>
+  void ApplyOrder(Slot& slot, Order order) const {
+    slot.stat = order.stat;
+    if (Shape::Of(traits).has_levels) {
+      slot.level = std::min(order.level, model.levels() - 1);
+    }
+    if (Shape::Of(traits).has_sections) slot.lane = LaneOf(order.section);
   }
 
   // Takes a detached slot.
@@ -115,72 +137,66 @@ struct Core {
   }
 
   // Puts a detached case where its stage, section and reader say.
-  void Attach(Slot& slot) {
-    if (slot.stage == Stage::kInHand) {
-      readers[slot.reader].hand = &slot;
-      readers[slot.reader].since = now;
-      return;
-    }
-    Queue& queue = QueueOf(slot);
-    if (slot.stage == Stage::kWaiting) {
-      runs.Push(queue.by_rank, slot, Key(slot));
-    } else {
-      queue.by_rank.Push({Key(slot), slot.handle});
-    }
-    if (keeps_more_) Enter(queue, slot);
-  }
-
+  void Attach(Slot& slot);
   // Takes a case out of its queue or its reader's hand.
-  void Detach(Slot& slot) {
-    if (slot.stage == Stage::kInHand) {
-      slot.left = Left(slot, now);
-      readers[slot.reader].hand = nullptr;
-      return;
+  void Detach(Slot& slot);
+
+  // The same two, for a case that is known to be waiting or set aside.
+  template <typename Shape>
+  void Enqueue(Slot& slot, Stage stage) {
+    Queue& queue = QueueOf<Shape>(slot, stage);
+    const uint64_t key = Key<Shape>(slot, stage);
+    if (stage == Stage::kWaiting) {
+      runs.Push(queue.by_rank, slot, key, Shape::Of(traits).has_sections);
+    } else {
+      queue.by_rank.Push({key, slot.handle});
     }
-    Queue& queue = QueueOf(slot);
-    if (queue.by_rank.size() > kCachedCases) {
-      for (int i = 0; i < 4; ++i) {
-        __builtin_prefetch(&SlotOf(queue.by_rank.runners_up()[i]));
-      }
-    }
+    if (Shape::Of(traits).rules.switches_on_news) ++queued;
+    if (Shape::Of(traits).keeps_records) Enter(queue, slot);
+  }
+  template <typename Shape>
+  void Dequeue(Slot& slot) {
+    if (Shape::Of(traits).rules.switches_on_news) --queued;
     if (slot.stage == Stage::kWaiting) {
-      runs.Remove(queue.by_rank, slot);
-      if (keeps_more_) Leave(queue, slot);
+      Queue& queue = QueueOf<Shape>(slot, Stage::kWaiting);
+      FetchRunnersUp(queue);
+      runs.Remove(queue.by_rank, slot, Shape::Of(traits).has_sections);
+      if (Shape::Of(traits).keeps_records) Leave(queue, slot);
       slot.left = slot.expected;
       slot.theta = slot.p;
     } else {
+      Queue& queue = QueueOf<Shape>(slot, Stage::kSetAside);
+      FetchRunnersUp(queue);
       queue.by_rank.Remove(slot.handle.slot());
-      if (keeps_more_) Leave(queue, slot);
+      if (Shape::Of(traits).keeps_records) Leave(queue, slot);
     }
   }
 
   // `reader` sets aside the case in hand, if any, and takes up `slot`.
+  template <typename Shape>
   void TakeUp(ReaderId reader, Slot& slot) {
-    Detach(slot);
-    if (Slot* hand = readers[reader].hand) SetAside(*hand);
+    Reader& taker = readers[reader];
+    Slot* const hand = taker.hand;
+    Dequeue<Shape>(slot);
+    if (hand != nullptr) SetAside<Shape>(*hand);
     slot.stage = Stage::kInHand;
     slot.reader = reader;
-    Attach(slot);
+    taker.hand = &slot;
+    taker.since = now;
   }
 
   // Changes what a reader is there for, and the counts that depend on it.
   void SetReader(ReaderId reader, bool present, SectionSet sections);
 
-  // Whether setting `opened` aside would pay. Only where `weighs_resuming`.
-  ResumeCost::Balance WeighResuming(const Slot& opened, double weight,
-                                    double left) const;
+  // Whether it would pay to set aside `opened`, whose scaled weight is `theta`.
+  ResumeCost::Balance WeighResuming(const Slot& opened, double theta) const;
 
   bool IsConsistent() const;
 
   Model model;
-  const Rules rules;
   const Capacity capacity;
-  const bool limited;      // There is a waiting limit.
-  const bool has_targets;  // A case can be late.
-  const bool keeps_ages;
-  const bool costly;  // Resuming costs something.
-  const bool weighs_resuming;
-  const bool shares_set_asides;
+  const Traits traits;
+  const HotEvents& hot_events;
   ResumeCost resume_cost;
   PagePool pool;
   Queue* const unopened;    // By lane.
@@ -199,10 +215,17 @@ struct Core {
   uint32_t slots_used = 0;  // Slots past these are free, and not chained.
   uint32_t first_free = 0;
   uint32_t on_duty;
+  uint32_t queued = 0;  // Cases not in hand. Kept only for Interrupt.
 
  private:
-  // The slots of a longer queue are fetched ahead of need.
-  static constexpr uint32_t kCachedCases = 2048;
+  // The slots of a long queue are not in the processor's cache. This asks for
+  // those that may be wanted next.
+  void FetchRunnersUp(const Queue& queue) const {
+    if (!queue.by_rank.IsLong()) return;
+    for (int i = 0; i < 4; ++i) {
+      __builtin_prefetch(&SlotOf(queue.by_rank.runners_up()[i]));
+    }
+  }
 
   // These keep the records that a plain list does without: which sections have
   // cases, the order of age, and the sums for the cost of resuming. Call them
@@ -213,18 +236,18 @@ struct Core {
 
   void CountReader(const Reader& reader, int change);
 
+  template <typename Shape>
   void SetAside(Slot& slot) {
-    Detach(slot);
-    if (costly && !slot.was_set_aside && slot.left.count > 0) {
+    slot.left = Left(slot, now);
+    if (Shape::Of(traits).costly && !slot.was_set_aside &&
+        slot.left.count > 0) {
       const double stretched = slot.left.count * model.config.resume_factor;
       slot.left.count = std::min<double>(stretched + 0.5, kMaxTime.count);
     }
     slot.was_set_aside = true;
     slot.stage = Stage::kSetAside;
-    Attach(slot);
+    Enqueue<Shape>(slot, Stage::kSetAside);
   }
-
-  const bool keeps_more_;
 };
 
 }  // namespace alphapoint::internal

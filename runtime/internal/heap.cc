@@ -4,6 +4,26 @@
 
 namespace alphapoint::internal {
 
+namespace {
+
+// Each level of a heap has to wait for this, so it is written to give its
+// answer soon: it has no branch, and no load that depends on a comparison.
+inline size_t BestOfFour(const Entry* four) {
+  const auto better = [](Entry a, Entry b, uint64_t& takes_b) {
+    takes_b = -uint64_t{Before(b, a)};
+    return Entry{a.key ^ ((a.key ^ b.key) & takes_b),
+                 {a.handle.bits ^ ((a.handle.bits ^ b.handle.bits) & takes_b)}};
+  };
+  uint64_t second = 0;
+  uint64_t fourth = 0;
+  const Entry left = better(four[0], four[1], second);
+  const Entry right = better(four[2], four[3], fourth);
+  const uint64_t takes_right = -uint64_t{Before(right, left)};
+  return (second & 1) ^ (((second & 1) ^ (2 - fourth)) & takes_right);
+}
+
+}  // namespace
+
 inline void Heap::Raise(size_t hole, Entry* vacant, Entry entry) {
   for (; hole > kRoot; hole = Parent(hole)) {
     Entry* parent = &At(Parent(hole));
@@ -24,27 +44,25 @@ void Heap::Grow(Entry entry) {
   Raise(hole, vacant, entry);
 }
 
-// Sinks the hole to a leaf and raises the last entry from there, which seldom
-// moves: fewer comparisons than sinking that entry.
-void Heap::Shrink(size_t hole) {
+// Sinks the hole to a leaf, and raises `last` from there. It seldom has far to
+// go, so this takes fewer comparisons than sinking `last` would.
+template <bool kLong>
+void Heap::Refill(size_t hole, Entry last) {
+  // Copies, which the compiler need not load again after each store.
+  uint32_t* const places = places_;
+  const size_t end = end_;
   Entry* vacant = &At(hole);
-  const size_t end = --end_;
-  const Entry last = std::exchange(At(end), kNoEntry);
-  if (InPage(end) == 0) pool_->Give(pages_[end >> shift_]);
-  if (hole == end) return;
-
   size_t first = FirstChild(hole);
   Entry* children = first < end ? &At(first) : nullptr;
   while (first < end) {
-    // The next level is on its way while this one is compared.
+    // The page of the next level is found while this level is compared.
     const size_t below = FirstChild(first);
-    Entry* cousins = below < end ? &At(below) : first_page_;
-    for (int i = 0; i < 16; i += 4) __builtin_prefetch(cousins + i);
-    const size_t left = Before(children[1], children[0]);
-    const size_t right = 2 + Before(children[3], children[2]);
-    const size_t take_right = Before(children[right], children[left]);
-    const size_t best = left + (-take_right & (right - left));
-    places_[children[best].handle.slot()] = hole;
+    Entry* const cousins = &At(below < end ? below : 0);
+    if (kLong) {
+      for (int i = 0; i < 16; i += 4) __builtin_prefetch(cousins + i);
+    }
+    const size_t best = BestOfFour(children);
+    places[children[best].handle.slot()] = hole;
     *vacant = children[best];
     vacant = children + best;
     hole = first + best;
@@ -52,6 +70,14 @@ void Heap::Shrink(size_t hole) {
     children = cousins + 4 * best;
   }
   Raise(hole, vacant, last);
+}
+
+void Heap::Shrink(size_t hole) {
+  const size_t end = --end_;
+  const Entry last = std::exchange(At(end), kNoEntry);
+  if (InPage(end) == 0) pool_->Give(pages_[end >> shift_]);
+  if (hole == end) return;
+  IsLong() ? Refill<true>(hole, last) : Refill<false>(hole, last);
 }
 
 }  // namespace alphapoint::internal

@@ -25,9 +25,14 @@ struct Entry {
 inline constexpr Entry kNoEntry = {~uint64_t{1}, {~uint64_t{0}}};
 constexpr bool IsNone(const Entry& entry) { return entry.key == kNoEntry.key; }
 
-// One comparison and no branch: the order of two cases is seldom predictable.
+// This has no branch, since the order of two cases is seldom predictable.
 constexpr bool Before(const Entry& a, const Entry& b) {
+#ifdef __SIZEOF_INT128__
+  return (__uint128_t{a.key} << 64 | a.handle.bits) <
+         (__uint128_t{b.key} << 64 | b.handle.bits);
+#else
   return a.key < b.key + (a.handle.bits < b.handle.bits);
+#endif
 }
 
 // Layout reserves enough pages for every way to spread the cases.
@@ -71,7 +76,8 @@ class Heap {
         pages_(directory),
         places_(places),
         first_page_(pool->Take()),
-        shift_(pool->shift()) {
+        shift_(pool->shift()),
+        mask_((1U << shift_) - 1) {
     pages_[0] = first_page_;
     first_page_[kRoot] = kNoEntry;
   }
@@ -80,7 +86,9 @@ class Heap {
   uint32_t size() const { return end_ - begin_; }
   // kNoEntry in an empty heap.
   const Entry& top() const { return first_page_[begin_]; }
-  // The four that may follow the root, in a heap of more than 5.
+  // Too long for its cases to stay in the processor's nearest caches.
+  bool IsLong() const { return end_ > 4096; }
+  // The four that may follow the root, in a long heap.
   const Entry* runners_up() const { return first_page_ + kRoot + 1; }
 
   void Push(Entry entry) {
@@ -120,18 +128,21 @@ class Heap {
 
   static size_t FirstChild(size_t i) { return 4 * (i - 8); }
   static size_t Parent(size_t i) { return i / 4 + 8; }
-  size_t InPage(size_t i) const { return i & ((size_t{1} << shift_) - 1); }
+  size_t InPage(size_t i) const { return i & mask_; }
   Entry& At(size_t i) const { return pages_[i >> shift_][InPage(i)]; }
 
   void Grow(Entry entry);
   void Shrink(size_t hole);
+  template <bool kLong>
+  void Refill(size_t hole, Entry last);
   void Raise(size_t hole, Entry* vacant, Entry entry);
 
   PagePool* const pool_;
   Entry** const pages_;
   uint32_t* const places_;
   Entry* const first_page_;
-  const uint16_t shift_;
+  const uint32_t shift_;
+  const uint32_t mask_;
   uint32_t begin_ = kRoot;
   uint32_t end_ = kRoot;
 };

@@ -11,7 +11,7 @@ namespace {
 bool IsIn(const Core& core, CaseHandle handle, const Queue& queue) {
   const Slot* slot = core.Find(handle);
   return slot != nullptr && slot->stage != Stage::kInHand &&
-         &core.QueueOf(*slot) == &queue;
+         &core.QueueOf(*slot, slot->stage) == &queue;
 }
 
 bool HasKey(const Core& core, const Slot& slot, uint64_t key) {
@@ -20,7 +20,7 @@ bool HasKey(const Core& core, const Slot& slot, uint64_t key) {
     if (slot.key != key) return false;
     detached.theta = slot.p;
   }
-  return KeyRank(key) >= 0 && core.Key(detached) == key;
+  return KeyRank(key) >= 0 && core.Key(detached, slot.stage) == key;
 }
 
 // The number of unopened cases in the run that `head` starts, or 0 if it is
@@ -81,8 +81,8 @@ bool CaseIsSound(const Core& core, const Slot& slot) {
        CheckChance(slot.theta) != Error::kOk)) {
     return false;
   }
-  if (!core.keeps_ages || slot.stage == Stage::kInHand) return true;
-  const Queue& queue = core.QueueOf(slot);
+  if (!core.traits.keeps_ages || slot.stage == Stage::kInHand) return true;
+  const Queue& queue = core.QueueOf(slot, slot.stage);
   const AgeNode& node = core.ages.node(slot.handle.slot());
   for (uint32_t link : {node.left, node.right, node.parent}) {
     if (!IsOfAgeOrder(core, link, queue, slot.level)) return false;
@@ -92,7 +92,7 @@ bool CaseIsSound(const Core& core, const Slot& slot) {
 
 bool ReaderIsSound(const Core& core, ReaderId id) {
   const Reader& reader = core.readers[id];
-  const bool stranded = !reader.on_duty && !core.shares_set_asides &&
+  const bool stranded = !reader.on_duty && !core.traits.shares_set_asides &&
                         !core.set_asides[id].empty();
   const Slot* hand = reader.hand;
   return !stranded && (hand == nullptr ||
@@ -115,6 +115,7 @@ bool Core::IsConsistent() const {
   for (uint32_t i = 0; i < Layout(capacity).queue_count; ++i) {
     if (!QueueIsSound(*this, unopened[i], placed)) return false;
   }
+  if (traits.rules.switches_on_news && queued != placed) return false;
   uint32_t present = 0;
   for (ReaderId id = 0; id < capacity.readers; ++id) {
     if (!ReaderIsSound(*this, id)) return false;
@@ -134,8 +135,9 @@ bool Core::IsConsistent() const {
   return placed == size && live == size && present == on_duty &&
          slots_used <= capacity.cases && runs.IsConsistent(is_unopened) &&
          unopened_sections == SectionsWithCases(*this, unopened) &&
-         set_aside_sections ==
-             (shares_set_asides ? SectionsWithCases(*this, set_asides) : 0);
+         set_aside_sections == (traits.shares_set_asides
+                                    ? SectionsWithCases(*this, set_asides)
+                                    : 0);
 }
 
 }  // namespace alphapoint::internal

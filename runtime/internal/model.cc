@@ -17,10 +17,12 @@ Model::Model(const Config& settings, float* middles)
     : config(settings),
       routine(config.classes.back().weight),
       spread(config.classes[0].weight - routine),
-      beta(Beta(config)),
+      learns(config.learn_memory > 0),
+      sure_looks(config.look_accuracy == 1),
       middles_(middles),
       wrong_look_((1 - config.look_accuracy) / (classes() - 1)),
       p_by_flag_{FlagProbability(config, false), FlagProbability(config, true)},
+      first_threshold_(ThresholdAt(config.alphas[0])),
       levels_(std::max<size_t>(config.levels.size(), 1)) {
   for (size_t c = 0; c < classes(); ++c) {
     scaled_weights_[c] = (config.classes[c].weight - routine) / spread;
@@ -33,6 +35,12 @@ Model::Model(const Config& settings, float* middles)
 void Model::CopyFrom(const Model& other, uint32_t slots) {
   trust = other.trust;
   std::copy_n(other.middles_, slots * (classes() - 2), middles_);
+}
+
+double Model::ThresholdAt(double alpha) const {
+  const double factor = config.resume_factor;
+  return (alpha - (factor - 1) * (1 - alpha)) / (factor * (1 - alpha)) *
+         routine / spread;
 }
 
 Error Model::CheckChances(std::span<const double> chances) const {
@@ -90,7 +98,7 @@ double Model::AfterUnsureLook(const Slot& slot, size_t seen) const {
 void Model::Restore(Slot& slot, uint32_t looks, double theta) const {
   if (looks == 0) return;
   Finding finding = Finding::Posterior(theta);
-  for (uint32_t c = 0; c < classes() && config.look_accuracy == 1; ++c) {
+  for (uint32_t c = 0; c < classes() && sure_looks; ++c) {
     if (scaled_weights_[c] == theta) finding = Finding::Class(c);
   }
   slot.looks = std::min<size_t>(looks, Looks(slot)) - 1;
@@ -119,6 +127,12 @@ Belief Model::Posterior(const Slot& slot) const {
     Belief given = {slot.theta};
     given[classes() - 1] = 1 - slot.theta;
     return given;
+  }
+  if (sure_looks && slot.looks > 0) {
+    // A sure look is believed even where the prediction ruled its class out.
+    Belief known = {};
+    known[slot.seen] = 1;
+    return known;
   }
   Belief belief = Prior(slot);
   for (int look = 0; look < slot.looks; ++look) {
@@ -153,8 +167,6 @@ double Model::Raise(const Belief& belief, double p, double floor) const {
 }
 
 void Model::Update(Belief& belief, size_t seen) const {
-  // A sure look is believed even where the prediction ruled its class out.
-  if (config.look_accuracy == 1) belief[seen] = 1;
   double total = 0;
   for (size_t c = 0; c < classes(); ++c) {
     total += belief[c] *= Likelihood(seen, c);

@@ -93,10 +93,26 @@ class Model {
     return slot.alpha > 0 ? slot.alpha : config.alphas[look - 1];
   }
 
+  // The same at the slot's latest look, or else at its first.
+  double LastShare(const Slot& slot) const {
+    return Share(slot, std::max<size_t>(slot.looks, 1));
+  }
+
+  // The p above which an unopened case goes before a routine one that was set
+  // aside at the share `alpha`. It is β where resuming costs nothing.
+  double ThresholdAt(double alpha) const;
+  double RoutineThreshold(const Slot& slot) const {
+    if (slot.alpha == 0 && slot.looks <= 1) [[likely]] {
+      return first_threshold_;
+    }
+    return ThresholdAt(LastShare(slot));
+  }
+
   const Config config;
   const double routine;  // ω1, the least weight.
   const double spread;   // Δ.
-  const double beta;
+  const bool learns;
+  const bool sure_looks;
   Trust trust;
 
  private:
@@ -123,6 +139,7 @@ class Model {
   float* const middles_;
   const double wrong_look_;
   const double p_by_flag_[2];
+  const double first_threshold_;
   const uint32_t levels_;
   Belief scaled_weights_ = {};
   double floors_[kMaxLevels] = {};
@@ -150,7 +167,7 @@ inline void Model::Predict(Slot& slot, const Prediction& prediction) const {
   const bool scored = prediction.kind != Prediction::Kind::kNone;
   double top = Claim(prediction) + 0.0;  // -0 would sort by its sign bit.
   slot.claim = scored ? static_cast<float>(top) : -1;
-  if (config.learn_memory > 0 && scored) top = trust.Correct(top);
+  if (learns && scored) top = trust.Correct(top);
   slot.p = classes() == 2 ? top : StoreMiddles(slot, top, prediction);
   slot.flagged = prediction.kind == Prediction::Kind::kScore
                      ? prediction.score >= config.flag_threshold
@@ -164,20 +181,21 @@ inline void Model::Predict(Slot& slot, const Prediction& prediction) const {
 }
 
 inline void Model::Observe(Slot& slot, const Finding& finding) const {
-  if (slot.looks < Looks(slot)) ++slot.looks;
+  if (slot.looks == 0 || slot.looks < Looks(slot)) ++slot.looks;
   if (!finding.class_index) {
     slot.theta = finding.posterior + 0.0;
     slot.theta_given = true;
     return;
   }
   const uint32_t seen = *finding.class_index;
-  const int shift = kSeenBits * (slot.looks - 1);
-  slot.seen = (slot.seen & ~(kSeenMask << shift)) | seen << shift;
-  if (config.look_accuracy == 1) {
+  if (sure_looks) {
+    slot.seen = seen;
     slot.theta = scaled_weights_[seen];
     slot.theta_given = false;
     return;
   }
+  const int shift = kSeenBits * (slot.looks - 1);
+  slot.seen = (slot.seen & ~(kSeenMask << shift)) | seen << shift;
   slot.theta = AfterUnsureLook(slot, seen);
 }
 

@@ -30,6 +30,15 @@ constexpr double KeyRank(uint64_t key) {
   return std::bit_cast<double>(kInfinityBits - (key & ~kNotStat));
 }
 
+// The lane of the lowest section in `sections`, which has one. On a 32-bit
+// processor, counting in 64 bits would call the compiler's library.
+inline uint32_t FirstLane(uint64_t sections) {
+  if constexpr (sizeof(void*) == 8) return LaneOf(std::countr_zero(sections));
+  const auto low = static_cast<uint32_t>(sections);
+  const auto high = static_cast<uint32_t>(sections >> 32);
+  return LaneOf(low != 0 ? std::countr_zero(low) : 32 + std::countr_zero(high));
+}
+
 struct Queue {
   bool empty() const { return by_rank.empty(); }
 
@@ -51,7 +60,7 @@ struct Shelf {
   void ForEach(Visit visit) const {
     if (sections.none) visit(row[0]);
     for (uint64_t rest = sections.named; rest != 0; rest &= rest - 1) {
-      visit(row[LaneOf(std::countr_zero(rest))]);
+      visit(row[FirstLane(rest)]);
     }
   }
 
@@ -59,7 +68,7 @@ struct Shelf {
   Entry Top() const {
     Entry top = sections.none ? row->by_rank.top() : kNoEntry;
     for (uint64_t rest = sections.named; rest != 0; rest &= rest - 1) {
-      const Entry& other = row[LaneOf(std::countr_zero(rest))].by_rank.top();
+      const Entry& other = row[FirstLane(rest)].by_rank.top();
       if (Before(other, top)) top = other;
     }
     return top;

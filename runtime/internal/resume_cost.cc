@@ -1,14 +1,15 @@
 #include "runtime/internal/resume_cost.h"
 
 #include <algorithm>
-#include <bit>
+
+#include "runtime/internal/queue.h"
 
 namespace alphapoint::internal {
 
 ResumeCost::ResumeCost(const Model& model, Backlog* backlogs, uint32_t lanes)
     : model_(model),
       backlogs_(backlogs),
-      routine_threshold_(Threshold(model, model.config.alphas[0])),
+      routine_threshold_(model.ThresholdAt(model.config.alphas[0])),
       scale_(static_cast<double>(int64_t{1} << 34) /
              std::max(model.Floor(0), 1.0)) {
   std::fill_n(backlogs, lanes * model.levels(), Backlog{});
@@ -40,7 +41,7 @@ ResumeCost::Balance ResumeCost::Weigh(SectionSet sections, uint32_t level,
   };
   if (sections.none) add(0);
   for (uint64_t rest = sections.named; rest != 0; rest &= rest - 1) {
-    add(LaneOf(std::countr_zero(rest)));
+    add(FirstLane(rest));
   }
   const auto weight_of = [&](const Backlog::Sum& sum) {
     return model_.routine * sum.cases + model_.spread * (sum.scaled_p / scale_);

@@ -38,14 +38,6 @@ class ResumeCost {
   // `backlogs` has room for each of the model's levels in each of `lanes`.
   ResumeCost(const Model& model, Backlog* backlogs, uint32_t lanes);
 
-  // The p above which a case goes before a resumed routine case whose look was
-  // at `alpha`. It is β where resuming costs nothing.
-  static double Threshold(const Model& model, double alpha) {
-    const double factor = model.config.resume_factor;
-    return (alpha - (factor - 1) * (1 - alpha)) / (factor * (1 - alpha)) *
-           model.routine / model.spread;
-  }
-
   // `change` is 1 where a case joins the unopened ones, and -1 where it leaves.
   // `p` includes its level's floor.
   void Count(uint32_t lane, double p, int change);

@@ -9,6 +9,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <utility>
 
 #include "runtime/internal/heap.h"
 #include "runtime/internal/slot.h"
@@ -24,32 +25,36 @@ class Runs {
     std::fill_n(tails_, mask_ + 1, Entry{kNoKey, {}});
   }
 
-  void Push(Heap& heap, Slot& slot, uint64_t key) {
+  // `has_lanes` is false where every case is in lane 0.
+  void Push(Heap& heap, Slot& slot, uint64_t key, bool has_lanes) {
     slot.key = key;
-    Entry& tail = Tail(slot);
-    if (tail.key == key && tail.handle.bits < slot.handle.bits &&
-        slots_[tail.handle.slot()].lane == slot.lane) {
-      slot.links = {tail.handle.slot(), kNoSlot};
-      slots_[tail.handle.slot()].links.behind = slot.handle.slot();
+    Entry& tail = Tail(slot, has_lanes);
+    const Entry last = std::exchange(tail, {key, slot.handle});
+    if (last.key == key && last.handle.bits < slot.handle.bits &&
+        (!has_lanes || slots_[last.handle.slot()].lane == slot.lane)) {
+      slot.links = {last.handle.slot(), kNoSlot};
+      slots_[last.handle.slot()].links.behind = slot.handle.slot();
     } else {
       slot.links = {kNoSlot, kNoSlot};
       heap.Push({key, slot.handle});
     }
-    tail = {key, slot.handle};
   }
 
-  void Remove(Heap& heap, Slot& slot) {
+  void Remove(Heap& heap, Slot& slot, bool has_lanes) {
     const auto [ahead, behind] = slot.links;
-    Entry& tail = Tail(slot);
-    if (ahead == kNoSlot) {
-      tail.key = tail.handle == slot.handle ? kNoKey : tail.key;
-      heap.Remove(slot.handle.slot());
-      if (behind != kNoSlot) heap.Push({slot.key, slots_[behind].handle});
-    } else {
-      if (tail.handle == slot.handle) tail.handle = slots_[ahead].handle;
-      slots_[ahead].links.behind = behind;
+    if (behind != kNoSlot) {
+      slots_[behind].links.ahead = ahead;
+    } else if (Entry& tail = Tail(slot, has_lanes); ahead == kNoSlot) {
+      tail.key |= -uint64_t{tail.handle == slot.handle};  // To kNoKey.
+    } else if (tail.handle == slot.handle) {
+      tail.handle = slots_[ahead].handle;
     }
-    if (behind != kNoSlot) slots_[behind].links.ahead = ahead;
+    if (ahead != kNoSlot) {
+      slots_[ahead].links.behind = behind;
+      return;
+    }
+    heap.Remove(slot.handle.slot());
+    if (behind != kNoSlot) heap.Push({slot.key, slots_[behind].handle});
   }
 
   // Whether each remembered tail is one. `holds` tests an entry of the queue.
@@ -65,8 +70,9 @@ class Runs {
  private:
   static constexpr uint64_t kNoKey = ~uint64_t{0};
 
-  Entry& Tail(const Slot& slot) const {
-    return tails_[((slot.key + slot.lane) * 0x9E3779B97F4A7C15) >> 56 & mask_];
+  Entry& Tail(const Slot& slot, bool has_lanes) const {
+    const uint64_t mixed = slot.key + (has_lanes ? slot.lane : 0);
+    return tails_[(mixed * 0x9E3779B97F4A7C15) >> 56 & mask_];
   }
 
   // The last case of the latest run, by a hash of its key and lane. A collision

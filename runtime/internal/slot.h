@@ -44,7 +44,8 @@ struct alignas(64) Slot {
   float alpha;  // The case's own, or 0.
   float claim;  // The classifier's chance of class 0, or -1: for learning.
   uint16_t reader;
-  uint16_t seen;  // The class that each look named, 3 bits each.
+  // The class that each look named, 3 bits each. Of sure looks, only the last.
+  uint16_t seen;
   Stage stage;
   uint8_t lane : 7;
   bool stat : 1;

@@ -1,7 +1,7 @@
 /* QEMU's mps2-an385, a Cortex-M3. It loads data in place, so none is copied. */
 MEMORY {
   CODE (rx) : ORIGIN = 0, LENGTH = 256K
-  RAM (rw) : ORIGIN = 0x20000000, LENGTH = 64K
+  RAM (rw) : ORIGIN = 0x20000000, LENGTH = 128K
 }
 
 ENTRY(Reset)

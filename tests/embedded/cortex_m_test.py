@@ -11,6 +11,7 @@ COMPILE = [
     "-ffreestanding", "-fno-exceptions", "-fno-rtti", "-ffp-contract=off",
     "-Wall", "-Wextra", "-Wno-missing-field-initializers", "-Wno-psabi",
     "-Werror", "-Wstack-usage=1024", "-nostdlib", "-I.",
+    "-ffunction-sections", "-fdata-sections",
 ]
 # Copying memory, and the arithmetic that the processor lacks. Nothing else.
 ALLOWED = re.compile(
@@ -47,7 +48,8 @@ class CortexMTest(unittest.TestCase):
         run(*COMPILE, "-r", "-o", cls.runtime,
             *glob.glob("runtime/**/*.cc", recursive=True))
         run(*COMPILE, "-T", "tests/embedded/board.ld", "-o", cls.image,
-            "tests/embedded/firmware.cc", cls.runtime, "-lc", "-lgcc")
+            "-Wl,--gc-sections", "tests/embedded/firmware.cc", cls.runtime,
+            "-lc", "-lgcc")
         output = run("qemu-system-arm", "-machine", "mps2-an385", "-nographic",
                      "-semihosting", "-kernel", cls.image)
         lines = re.findall(r"^(\w+)((?: \d+)+)$", output, re.MULTILINE)
@@ -74,13 +76,18 @@ class CortexMTest(unittest.TestCase):
         }.items():
             self.assertEqual(self.printed[policy], finishes, policy)
 
+    def test_sections_and_levels_order_the_cases(self):
+        self.assertEqual(self.printed["department"], [4, 1, 3, 0])
+
     def test_fits_a_small_microcontroller(self):
         code, *variables = sizes(self.runtime)
         self.assertEqual(variables, [0, 0])
         for name, size, limit in [
-            ("Code of the runtime", code, 24_000),
+            ("Code of the runtime", code, 36_000),
             ("Code of the whole firmware", sizes(self.image)[0], 32_768),
             ("RAM for 256 cases", self.printed["ram"][0], 36_864),
+            ("RAM for 256 cases, 4 sections and 3 levels",
+             self.printed["ram"][1], 43_008),
             ("Deepest stack, by default", self.printed["stack_default"][0],
              1024),
             ("Deepest stack, in the largest configuration",

@@ -46,6 +46,7 @@ void Expect(Error error) {
 }
 
 constinit StaticScheduler<256> list;
+constinit StaticScheduler<8, 1, 40, 2> department;
 constinit Config config;
 
 void PrintNineCases(Policy policy) {
@@ -68,6 +69,33 @@ void PrintNineCases(Policy policy) {
                : *list.Next(now, 0);
   }
   PrintLine(PolicyName(policy), finishes);
+}
+
+// A reader of two sections takes the flagged case, then the higher level, then
+// the late one, and never the case of another section.
+[[gnu::noinline]] void PrintDepartment() {
+  static constexpr Config kLevels = {.policy = Policy::kPriority,
+                                     .levels = {{3}, {1, Micros::Minutes(60)}}};
+  Expect(department.Init(kLevels));
+  const Micros now = Micros::Minutes(100);
+  const Prediction low = Prediction::Score(0.01);
+  for (const Case& arrival :
+       {Case{.prediction = Prediction::Score(0.02)},
+        Case{.prediction = low, .level = 0, .section = 1},
+        Case{.stat = true, .section = 2},
+        Case{.prediction = low, .arrived = Micros{}, .section = 39},
+        Case{.prediction = Prediction::Flag(true), .section = 39}}) {
+    Expect(department.Arrive(now, arrival).error());
+  }
+  Expect(department.SetSections(now, 0,
+                                SectionSet::Only(1).Add(39).Add(kNoSection)));
+  uint32_t order[5] = {};
+  size_t count = 0;
+  while (const CaseHandle read = department.Next(now, 0)->read) {
+    order[count++] = read.slot();
+    Expect(department.Finish(now, 0, read));
+  }
+  PrintLine("department", {order, count});
 }
 
 // The bytes of stack that every kind of event takes at most under `config`:
@@ -117,21 +145,21 @@ void Main() {
        {Policy::kPriority, Policy::kPreemptive, Policy::kBeta}) {
     PrintNineCases(policy);
   }
-  PrintLine("ram", {{sizeof(list)}});
+  PrintLine("ram", {{sizeof(list), sizeof(StaticScheduler<256, 1, 4, 3>)}});
+  PrintDepartment();
   PrintLine("stack_default", {{DeepestStack()}});
 
   config.classes = {};
   for (int c = 8; c > 0; --c) config.classes.push_back({1.0 * c * c, 0.125});
   config.alphas = {0.1, 0.2, 0.3, 0.4};
   config.calibration = {{0, 0.01}, {1, 0.9}};
+  config.look_accuracy = 0.7;
   config.learn_memory = 10;
   config.resume_factor = 1.1;
   config.max_wait = Micros::Minutes(20);
   uint32_t stacks[8];
   for (int i = 0; i < 8; ++i) {
     config.policy = static_cast<Policy>(i);
-    // Sure looks recurse as deeply as unsure ones, at a fraction of the work.
-    config.look_accuracy = config.policy == Policy::kGittins ? 1 : 0.7;
     stacks[i] = DeepestStack();
   }
   PrintLine("stack_largest", stacks);

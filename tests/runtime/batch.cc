@@ -31,8 +31,10 @@ Node Grow(const Config& config, const BatchCase& study, size_t looks,
   Node node = {.minutes = study.minutes * (marks[looks + 1] - marks[looks]),
                .urgent = looks > 0 && belief[0] == 1};
   const size_t classes = belief.size();
+  const double floor =
+      config.levels.empty() ? 0 : config.levels[study.level].weight;
   for (uint32_t seen = 0; seen < classes; ++seen) {
-    node.weight += belief[seen] * config.classes[seen].weight;
+    node.weight += belief[seen] * std::max(config.classes[seen].weight, floor);
     if (marks[looks + 1] == 1) continue;
     std::vector<double> after = belief;
     for (size_t c = 0; c < classes; ++c) {
@@ -101,14 +103,15 @@ class Optimiser {
 double Play(const Config& config, const Batch& batch,
             const std::vector<Node>& trees, double resume_factor,
             std::vector<size_t>& path, std::vector<size_t>& widths) {
-  static StaticScheduler<8> list;
+  static StaticScheduler<8, 1, 0, kMaxLevels> list;
   if (list.Init(config) != Error::kOk) return NAN;
   State state(8);
   for (size_t i = 0; i < batch.size(); ++i) {
     const auto handle = list.Arrive(
         {}, {.prediction = Prediction::Classes(batch[i].chances, false),
              .expected_read = Micros::Minutes(batch[i].minutes),
-             .alpha = batch[i].alpha});
+             .alpha = batch[i].alpha,
+             .level = batch[i].level});
     if (!handle.ok()) return NAN;
     state[handle->slot()] = {&trees[i], 1};
   }

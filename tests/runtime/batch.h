@@ -13,6 +13,7 @@ struct BatchCase {
   std::vector<double> chances;  // Of each class.
   double minutes = 1;
   double alpha = 0;  // 0 takes the configuration's looks.
+  uint32_t level = 0;
 };
 using Batch = std::vector<BatchCase>;
 

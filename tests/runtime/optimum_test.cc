@@ -41,6 +41,7 @@ struct Shape {
   bool times_differ = false;
   bool own_alpha = false;
   bool costs_to_resume = false;
+  bool levels = false;
   int batches = 60;
 };
 
@@ -63,6 +64,8 @@ class RandomBatches : public testing::TestWithParam<Shape> {
     }
     if (shape.unsure) config.look_accuracy = Uniform(0.55, 0.99);
     if (shape.costs_to_resume) config.resume_factor = Uniform(1, 2.5);
+    if (shape.levels)
+      config.levels = {{Uniform(300, 600)}, {Uniform(30, 300)}, {1}};
     return config;
   }
 
@@ -76,6 +79,7 @@ class RandomBatches : public testing::TestWithParam<Shape> {
     for (double& chance : study.chances) chance /= total;
     if (shape.times_differ) study.minutes = Uniform(0.3, 3);
     if (shape.own_alpha && random_() % 4 > 0) study.alpha = Uniform(0.05, 0.9);
+    if (shape.levels) study.level = random_() % 3;
     return study;
   }
 
@@ -120,6 +124,12 @@ INSTANTIATE_TEST_SUITE_P(
          .looks = 4,
          .unsure = true,
          .batches = 6},
+        {.name = "Levels", .levels = true},
+        {.name = "LevelsAndUnsureLooks",
+         .cases = 4,
+         .classes = 3,
+         .unsure = true,
+         .levels = true},
         {.name = "AllAtOnce",
          .cases = 3,
          .classes = 3,

@@ -8,58 +8,10 @@
 #include <set>
 #include <vector>
 
-#define EXPECT_OK(error) EXPECT_EQ(error, Error::kOk)
+#include "tests/runtime/worklist.h"
 
 namespace alphapoint {
 namespace {
-
-constexpr Finding kUrgent = Finding::Class(0);
-constexpr Finding kRoutine = Finding::Class(1);
-
-class Worklist : public testing::Test {
- protected:
-  void Start(const Config& config, Capacity capacity = {8, 2}) {
-    storage_.resize(StorageBytes(capacity));
-    ASSERT_EQ(list_.Init(config, capacity, storage_), Error::kOk);
-    now_ = {};
-  }
-  void TearDown() override { EXPECT_TRUE(list_.IsConsistent()); }
-
-  template <typename T>
-  static T Value(const Result<T>& result) {
-    EXPECT_OK(result.error());
-    return *result;
-  }
-  void At(double minutes) { now_ = Micros::Minutes(minutes); }
-  CaseHandle Add(double score, Case arrival = {}) {
-    arrival.prediction = Prediction::Score(score);
-    return Value(list_.Arrive(now_, arrival));
-  }
-  CaseHandle Next(ReaderId reader = 0) {
-    return Value(list_.Next(now_, reader)).read;
-  }
-  Decision Look(const Finding& finding, ReaderId reader = 0) {
-    return Value(list_.Look(now_, reader, list_.InHand(reader), finding));
-  }
-  Decision Interrupt() { return Value(list_.Interrupt(now_)); }
-  CaseHandle FinishAndNext(ReaderId reader = 0) {
-    EXPECT_OK(list_.Finish(now_, reader, list_.InHand(reader)));
-    return Next(reader);
-  }
-  CaseState State(CaseHandle handle) {
-    return Value(list_.Describe(now_, handle));
-  }
-  double Probability(const Prediction& prediction) {
-    const CaseHandle handle = Value(list_.Arrive(now_, {prediction}));
-    const double p = State(handle).probability;
-    EXPECT_OK(list_.Cancel(now_, handle));
-    return p;
-  }
-
-  std::vector<std::byte> storage_;
-  Scheduler list_;
-  Micros now_;
-};
 
 TEST_F(Worklist, CasesOfOneInstantAreAllKeptAndTheBestGoesFirst) {
   Start({});
@@ -325,15 +277,22 @@ TEST_F(Worklist, AFailedInitChangesNothing) {
                             {0, 1},
                             {1, 0},
                             {kMaxCases + 1, 1},
-                            {1, kMaxReaders + 1}}) {
+                            {1, kMaxReaders + 1},
+                            {1, 1, kMaxSections + 1},
+                            {1, 1, 0, kMaxLevels + 1}}) {
     EXPECT_EQ(list_.Init({}, capacity, storage_), Error::kBadStorage);
   }
+  EXPECT_EQ(list_.Init({.levels = {{1}}}, {8, 2}, storage_),
+            Error::kBadStorage);
+  std::vector<std::byte> other(storage_.size());
+  EXPECT_EQ(list_.Grow(7, other), Error::kBadStorage);
+  EXPECT_EQ(list_.Grow(9, other), Error::kBadStorage);
   EXPECT_EQ(Next(), kept);
 }
 
-TEST(Storage, Is128BytesACaseAndALittleMore) {
-  EXPECT_LT(StorageBytes({256, 1}), 128 * 256 + 4096);
-  EXPECT_LT(StorageBytes({1 << 20, 1}), 128.2 * (1 << 20));
+TEST(Storage, Is124BytesACaseAndALittleMore) {
+  EXPECT_LT(StorageBytes({256, 1}), 124 * 256 + 4096);
+  EXPECT_LT(StorageBytes({1 << 20, 1}), 124.2 * (1 << 20));
 }
 
 TEST(Errors, EachHasItsOwnText) {
@@ -374,7 +333,12 @@ TEST(ConfigProblem, NamesTheField) {
       {{.learn_memory = 1}, "learn_memory"},
       {{.expected_read = {}}, "expected_minutes"},
       {{.resume_factor = 0.9}, "resume_factor"},
-      {{.max_wait = {-1}}, "max_wait"}};
+      {{.max_wait = {-1}}, "max_wait"},
+      {{.levels = {{0}}}, "level's weight"},
+      {{.levels = {{NAN}}}, "level's weight"},
+      {{.levels = {{1}, {2}}}, "highest first"},
+      {{.levels = {{1, {-1}}}}, "target"},
+      {{.levels = {{}, {}, {}, {}, {}, {}, {}, {}, {}}}, "8 levels"}};
   for (const auto& [config, word] : bad) {
     const char* problem = ConfigProblem(config);
     EXPECT_PRED_FORMAT2(testing::IsSubstring, word,

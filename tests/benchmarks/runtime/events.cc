@@ -2,6 +2,7 @@
 // to count under Callgrind. Prints a line for each call of Counted: the row,
 // the depth and the event.
 
+#include <cmath>
 #include <cstdio>
 #include <cstdlib>
 #include <random>
@@ -25,9 +26,15 @@ constexpr Micros kNow = {};
 // the whole height of every heap.
 class Drill {
  public:
-  Drill(const char* row, const Config& config, uint32_t depth)
-      : row_(row), depth_(depth), classes_(config.classes.size()) {
-    const Capacity capacity = {2 * depth + 1000, 2};
+  Drill(const char* row, const Config& config, uint32_t depth,
+        uint32_t sections)
+      : row_(row),
+        depth_(depth),
+        classes_(config.classes.size()),
+        sections_(sections),
+        levels_(config.levels.size()) {
+    const Capacity capacity = {2 * depth + 1000, 2, sections,
+                               static_cast<uint32_t>(config.levels.size())};
     storage_.resize(StorageBytes(capacity));
     if (list_.Init(config, capacity, storage_) != Error::kOk) std::abort();
     for (uint32_t i = 0; i < depth; ++i) {
@@ -63,6 +70,10 @@ class Drill {
           return list_.Score(kNow, any, arrival.prediction);
         });
       case 4:
+        Count("SetOrder", [&] {
+          return list_.SetOrder(kNow, any,
+                                {false, arrival.level, arrival.section});
+        });
         Count("MarkStat", [&] { return list_.MarkStat(kNow, any); });
         return Count("Cancel", [&] { return list_.Cancel(kNow, any); });
       case 5:
@@ -94,8 +105,17 @@ class Drill {
   Case NewCase(bool best) {
     lead_ += best ? 1e-5 : 0;
     const double rank = best ? 0.5 + lead_ : Uniform() / 2;
-    return {.prediction = Prediction::Score(rank),
-            .arrived = Micros::Minutes(-rank * 1000)};
+    Case arrival = {.prediction = Prediction::Score(rank),
+                    .arrived = Micros::Minutes(-rank * 1000)};
+    if (sections_ > 0) arrival.section = random_() % sections_;
+    if (levels_ > 0) arrival.level = random_() % levels_;
+    if (classes_ > 2) {
+      chances_.resize(classes_);
+      for (double& chance : chances_)
+        chance = std::pow(Uniform(), best ? 1 : 4);
+      arrival.prediction = Prediction::Classes(chances_, best);
+    }
+    return arrival;
   }
 
   template <typename Event>
@@ -110,6 +130,9 @@ class Drill {
   const char* const row_;
   const uint32_t depth_;
   const uint32_t classes_;
+  const uint32_t sections_;
+  const uint32_t levels_;
+  std::vector<double> chances_;
   std::mt19937_64 random_;
   std::vector<std::byte> storage_;
   Scheduler list_;
@@ -118,8 +141,9 @@ class Drill {
   double lead_ = 0;
 };
 
-void Run(const char* row, const Config& config, uint32_t depth, int steps) {
-  Drill drill(row, config, depth);
+void Run(const char* row, const Config& config, uint32_t depth, int steps,
+         uint32_t sections = 0) {
+  Drill drill(row, config, depth, sections);
   while (steps-- > 0) drill.Step();
 }
 
@@ -133,13 +157,29 @@ void RunAll() {
       Run(PolicyName(config.policy), config, depth, 1500);
     }
   }
+
+  // Every case is late, so each of the 512 oldest has to be ranked.
+  Config department = config;
+  department.policy = Policy::kBeta;
+  for (int i = 0; i < 8; ++i) department.levels.push_back({9.0 - i, {}});
+  Run("beta, 64 sections, 8 levels, all late", department, 1U << 14, 300,
+      kMaxSections);
+
+  // The work of the index depends on the model, so this tries many.
   config.policy = Policy::kGittins;
-  config.classes = {};
-  for (int c = 0; c < 8; ++c)
-    config.classes.push_back({128.0 / (1 << c), 0.125});
-  config.alphas = {0.05, 0.1, 0.2, 0.4};
-  config.look_accuracy = 0.6;
-  Run("gittins, 8 classes, 4 unsure looks", config, 16, 200);
+  for (double step : {1.1, 2.0, 5.0}) {
+    config.classes = {};
+    for (int c = 0; c < 8; ++c) {
+      config.classes.push_back({std::pow(step, 7 - c), 0.125});
+    }
+    for (double last : {0.02, 0.4, 0.8}) {
+      config.alphas = {last / 8, last / 4, last / 2, last};
+      for (double accuracy : {0.25, 0.6, 0.9}) {
+        config.look_accuracy = accuracy;
+        Run("gittins, 8 classes, 4 unsure looks", config, 16, 200);
+      }
+    }
+  }
 }
 
 }  // namespace

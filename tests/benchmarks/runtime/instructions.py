@@ -3,7 +3,7 @@
 
 Usage: instructions.py EVENTS_PROGRAM. Needs Valgrind. The counts are exact, so
 other work on the machine does not change them. Exits with 1 where doubling
-log n more than doubles a policy's worst event.
+log n more than doubles a policy's worst event, or any event takes 100,000.
 """
 
 import subprocess
@@ -46,7 +46,8 @@ def main() -> int:
                  for (policy, depth), row in worst.items() if depth == 2**20)
     print(f"\nFrom 2^10 to 2^20 a policy's worst grows at most {growth:.2f}"
           " times.")
-    return 0 if growth <= 2 else 1
+    most = max(max(row.values()) for row in worst.values())
+    return 0 if growth <= 2 and most < 100_000 else 1
 
 
 if __name__ == "__main__":
