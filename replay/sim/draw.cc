@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
@@ -115,24 +114,43 @@ double UrgentChance(const Config& config, const Device& plain,
              : config.classes[0].prevalence;
 }
 
-void SetChances(const Model& model, const LogPredictor& predictor,
-                bool by_score, Workload& workload) {
-  const Log& log = workload.log;
-  const Config& config = model.config();
+// A case that is not urgent falls among the other classes by their prevalence.
+uint8_t DrawClass(const Config& config, double urgent_chance, Random random) {
+  if (random.Chance(urgent_chance)) return 0;
+  double rest = random.Uniform() * (1 - config.classes[0].prevalence);
+  uint8_t truth = 1;
+  while (truth + 1U < config.classes.size() &&
+         rest >= config.classes[truth].prevalence) {
+    rest -= config.classes[truth++].prevalence;
+  }
+  return truth;
+}
+
+void DrawTruths(const Config& config, const LogPredictor& predictor,
+                bool by_score, uint64_t seed, Workload& workload) {
+  Log& log = workload.log;
   const Device plain = {
       .calibration = {config.calibration.begin(), config.calibration.end()}};
-  Drawn& drawn = workload.drawn;
-  drawn.urgent_chance.assign(log.size(),
-                             std::numeric_limits<float>::quiet_NaN());
+  log.truth.resize(log.size(), kNoClass);
+  workload.drawn.truth_missing.resize(log.size());
   for (size_t i = 0; i < log.size(); ++i) {
-    if (!log.truth.empty() && log.truth[i] != kNoClass) continue;
-    drawn.urgent_chance[i] =
-        UrgentChance(config, plain, predictor, by_score, i);
+    if (log.truth[i] != kNoClass) continue;
+    workload.drawn.truth_missing[i] = true;
+    log.truth[i] =
+        DrawClass(config, UrgentChance(config, plain, predictor, by_score, i),
+                  Random(seed, Stream::kMissingTruths, workload.Id(i)));
   }
-  const auto& classes = config.classes;
-  const double others = 1 - classes[0].prevalence;
-  for (size_t c = 1; c < classes.size() && others > 0; ++c) {
-    drawn.share_of_others[c] = classes[c].prevalence / others;
+}
+
+void DrawFlags(const Config& config, uint64_t seed, Workload& workload) {
+  Log& log = workload.log;
+  const uint8_t unflagged = config.classes.size() == 2 ? 1 : kNotFlagged;
+  log.predicted.resize(log.size());
+  for (size_t i = 0; i < log.size(); ++i) {
+    Random random(seed, Stream::kMissingPredictions, workload.Id(i));
+    const bool flagged = random.Chance(
+        log.truth[i] == 0 ? config.sensitivity : 1 - config.specificity);
+    log.predicted[i] = flagged ? 0 : unflagged;
   }
 }
 
@@ -215,40 +233,13 @@ absl::Status DrawMissing(const Settings& settings, Workload& workload,
                                 by_flag || drawn.predictions > 0));
 
   const Config& config = model.config();
-  if (drawn.truths > 0) SetChances(model, predictor, by_score, workload);
   if (by_flag) CompareFlagRate(config, predictor, log.size(), warnings);
-  drawn.sensitivity = config.sensitivity;
-  drawn.specificity = config.specificity;
+  if (drawn.truths > 0) {
+    DrawTruths(config, predictor, by_score, settings.seed(), workload);
+  }
+  if (drawn.predictions > 0) DrawFlags(config, settings.seed(), workload);
   drawn.how = Describe(config, workload, by_score, by_flag);
-  Redraw(settings.seed(), workload);
   return absl::OkStatus();
-}
-
-void Redraw(uint64_t seed, Workload& workload) {
-  Log& log = workload.log;
-  const Drawn& drawn = workload.drawn;
-  const size_t classes = log.class_names.size();
-  log.truth.resize(log.size());
-  for (size_t i = 0; i < drawn.urgent_chance.size(); ++i) {
-    if (std::isnan(drawn.urgent_chance[i])) continue;
-    Random random(seed, Stream::kMissingTruths, workload.Id(i));
-    uint8_t truth = random.Chance(drawn.urgent_chance[i]) ? 0 : 1;
-    double rest = random.Uniform();
-    while (truth > 0 && truth + 1U < classes &&
-           rest >= drawn.share_of_others[truth]) {
-      rest -= drawn.share_of_others[truth++];
-    }
-    log.truth[i] = truth;
-  }
-  if (drawn.predictions == 0) return;
-  const uint8_t unflagged = classes == 2 ? 1 : kNotFlagged;
-  log.predicted.resize(log.size());
-  for (size_t i = 0; i < log.size(); ++i) {
-    Random random(seed, Stream::kMissingPredictions, workload.Id(i));
-    const bool flagged = random.Chance(
-        log.truth[i] == 0 ? drawn.sensitivity : 1 - drawn.specificity);
-    log.predicted[i] = flagged ? 0 : unflagged;
-  }
 }
 
 }  // namespace alphapoint

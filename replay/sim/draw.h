@@ -5,7 +5,6 @@
 #ifndef ALPHAPOINT_REPLAY_SIM_DRAW_H_
 #define ALPHAPOINT_REPLAY_SIM_DRAW_H_
 
-#include <cstdint>
 #include <string>
 #include <vector>
 
@@ -20,9 +19,6 @@ namespace alphapoint {
 // prediction. Where rates are lacking, a usage error names their flags.
 absl::Status DrawMissing(const Settings& settings, Workload& workload,
                          std::vector<std::string>& warnings);
-
-// Draws again all that DrawMissing drew.
-void Redraw(uint64_t seed, Workload& workload);
 
 }  // namespace alphapoint
 

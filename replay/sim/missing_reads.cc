@@ -9,6 +9,7 @@
 #include "absl/strings/str_format.h"
 #include "base/status.h"
 #include "base/text.h"
+#include "runtime/types.h"
 
 namespace alphapoint {
 namespace {

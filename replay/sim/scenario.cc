@@ -7,7 +7,6 @@
 #include "absl/strings/str_join.h"
 #include "base/status.h"
 #include "base/text.h"
-#include "replay/sim/draw.h"
 #include "replay/sim/missing_reads.h"
 #include "replay/sim/readers.h"
 #include "trace/columns.h"
@@ -37,13 +36,6 @@ absl::StatusOr<std::vector<uint32_t>> LevelsByName(const Model& model,
     }
   }
   return by_name;
-}
-
-// `scenario` over other cases.
-void Replace(Workload workload, Scenario& scenario) {
-  scenario.workload = std::make_shared<const Workload>(std::move(workload));
-  scenario.predictor =
-      std::make_shared<const LogPredictor>(*scenario.model, scenario.log());
 }
 
 }  // namespace
@@ -82,17 +74,9 @@ absl::StatusOr<Scenario> Scenario::Slice(size_t begin, size_t end) const {
       std::optional<Staffing> own,
       CompleteTimes(staffing->source(), settings, part, said_of_the_whole));
   if (own) slice.staffing = std::make_shared<const Staffing>(*std::move(own));
-  Replace(std::move(part), slice);
+  slice.workload = std::make_shared<const Workload>(std::move(part));
+  slice.predictor = std::make_shared<const LogPredictor>(*model, slice.log());
   return slice;
-}
-
-Scenario Scenario::Redrawn(uint64_t other_seed) const {
-  Scenario other = *this;
-  if (!workload->drawn.any()) return other;
-  Workload copy = *workload;
-  Redraw(other_seed, copy);
-  Replace(std::move(copy), other);
-  return other;
 }
 
 int64_t Scenario::ScoredAt(size_t i) const {

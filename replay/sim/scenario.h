@@ -45,9 +45,6 @@ struct Scenario {
   // and logged shifts come from the slice alone, so no other case affects it.
   absl::StatusOr<Scenario> Slice(size_t begin, size_t end) const;
 
-  // With the truths and predictions that were made up drawn again.
-  Scenario Redrawn(uint64_t other_seed) const;
-
   // An index into `levels`, or kLowestLevel where there are none.
   uint32_t LevelOf(size_t i) const {
     return level_by_name[log().level.empty() ? 0 : log().level.index[i]];

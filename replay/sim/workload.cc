@@ -1,7 +1,6 @@
 #include "replay/sim/workload.h"
 
 #include <algorithm>
-#include <cmath>
 #include <numeric>
 #include <utility>
 
@@ -47,13 +46,10 @@ Workload Workload::Slice(size_t begin, size_t end) const {
   Drawn& part = slice.drawn;
   part = {.predictions = drawn.predictions > 0 ? slice.size() : 0,
           .how = drawn.how,
-          .urgent_chance = Part(drawn.urgent_chance, begin, end),
-          .read_missing = Part(drawn.read_missing, begin, end),
-          .share_of_others = drawn.share_of_others,
-          .sensitivity = drawn.sensitivity,
-          .specificity = drawn.specificity};
-  part.truths = std::ranges::count_if(
-      part.urgent_chance, [](float chance) { return !std::isnan(chance); });
+          .truth_missing = Part(drawn.truth_missing, begin, end),
+          .read_missing = Part(drawn.read_missing, begin, end)};
+  part.truths =
+      std::count(part.truth_missing.begin(), part.truth_missing.end(), true);
   part.reads =
       std::count(part.read_missing.begin(), part.read_missing.end(), true);
   return slice;

@@ -3,20 +3,18 @@
 #ifndef ALPHAPOINT_REPLAY_SIM_WORKLOAD_H_
 #define ALPHAPOINT_REPLAY_SIM_WORKLOAD_H_
 
-#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <string>
 #include <vector>
 
-#include "runtime/config.h"
 #include "trace/log.h"
 
 namespace alphapoint {
 
 inline double ToMinutes(double micros) { return micros / kMicrosPerMinute; }
 
-// What the log lacked, with all that is needed to make it up again.
+// What the log lacked, and was made up.
 struct Drawn {
   bool any() const { return truths > 0 || predictions > 0; }
 
@@ -27,13 +25,9 @@ struct Drawn {
   // What was drawn and at which rates, as a clause for the conclusion.
   std::string how;
 
-  // By case, or empty. The chance is NaN where the log has the truth.
-  std::vector<float> urgent_chance;
+  // Which cases those are. Empty where there are none.
+  std::vector<bool> truth_missing;
   std::vector<bool> read_missing;
-  // How the cases that are not urgent divide among the other classes.
-  std::array<double, kMaxClasses> share_of_others = {};
-  double sensitivity = 0;
-  double specificity = 0;
 };
 
 // Cases are numbered by arrival, then by row.

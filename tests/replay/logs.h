@@ -28,6 +28,13 @@ inline Strategy Named(const std::string& name) {
 struct Department {
   Department(Log log, const Settings& settings)
       : scenario(Prepare(std::move(log), settings).value()) {}
+  // `roster` is the text of a roster file.
+  Department(Log log, Settings settings, const std::string& roster) {
+    const RosterFile file =
+        RosterFile::Read({"roster", Input::FromBytes(roster)}, {}).value();
+    settings.set_roster("roster");
+    scenario = Prepare(std::move(log), settings, &file).value();
+  }
   explicit Department(const Settings& settings)
       : Department(Generate(settings).value(), settings) {}
 
@@ -40,7 +47,7 @@ struct Department {
         .value();
   }
 
-  const Scenario scenario;
+  Scenario scenario;
 };
 
 struct Row {
