@@ -169,16 +169,6 @@ absl::StatusOr<Scenario> Prepare(Log log, const Settings& settings,
   return std::move(steps).Finish();
 }
 
-absl::StatusOr<Scenario> MakeScenario(const Workload& workload,
-                                      const Settings& settings) {
-  AP_ASSIGN_OR_RETURN(Scenario scenario, Prepare(workload.log, settings));
-  for (const std::string& name : workload.log.procedure.names) {
-    scenario.expected_by_procedure.push_back(
-        scenario.model->ExpectedRead(name));
-  }
-  return scenario;
-}
-
 absl::StatusOr<Scenario> PrepareToDescribe(Log log, const Settings& settings) {
   Remarks remarks;
   AP_ASSIGN_OR_RETURN(Source source, ChooseReaders(log, settings, remarks));

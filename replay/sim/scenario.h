@@ -20,7 +20,6 @@
 #include "replay/sim/workload.h"
 #include "runtime/config.h"
 #include "runtime/events.h"
-#include "trace/import/options_of.h"
 
 namespace alphapoint {
 
@@ -107,7 +106,6 @@ struct Scenario {
   std::vector<Settings::UrgencyClass> classes;
   std::vector<Settings::Level> levels;
   std::vector<uint32_t> level_by_name;
-  std::vector<Micros> expected_by_procedure;  // Only from MakeScenario.
   double follow = 1;
   uint64_t seed = 0;
 
@@ -116,10 +114,6 @@ struct Scenario {
   std::vector<std::string> notes;
   std::vector<std::string> warnings;
 };
-
-// The old spelling of Prepare, until its callers have moved.
-absl::StatusOr<Scenario> MakeScenario(const Workload& workload,
-                                      const Settings& settings);
 
 }  // namespace alphapoint
 

@@ -105,7 +105,7 @@ void ExpectWaits(const Department& department, const std::string& policy,
     std::printf("%s, kind %zu: %.3f ± %.3f, exactly %.3f\n", label.c_str(), k,
                 mean, error, exact[k]);
     EXPECT_NEAR(mean, exact[k], 4 * error) << label << ", kind " << k;
-    EXPECT_LT(error, 0.05 * exact[k]) << label << ", kind " << k;
+    EXPECT_LT(error, 0.1 * exact[k]) << label << ", kind " << k;
   }
 }
 

@@ -43,7 +43,9 @@ struct Department {
   }
   Schedule Run(const std::string& policy) const {
     return Simulate(scenario, Named(policy),
-                    {.per_case = true, .segments_to = kMaxLogTime})
+                    {.per_case = true,
+                     .segments_from = -1,
+                     .segments_to = kMaxLogTime})
         .value();
   }
 
