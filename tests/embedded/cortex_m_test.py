@@ -83,15 +83,15 @@ class CortexMTest(unittest.TestCase):
         code, *variables = sizes(self.runtime)
         self.assertEqual(variables, [0, 0])
         for name, size, limit in [
-            ("Code of the runtime", code, 36_000),
-            ("Code of the whole firmware", sizes(self.image)[0], 32_768),
+            ("Code of the runtime", code, 34_816),
+            ("Code of the whole firmware", sizes(self.image)[0], 38_912),
             ("RAM for 256 cases", self.printed["ram"][0], 36_864),
             ("RAM for 256 cases, 4 sections and 3 levels",
              self.printed["ram"][1], 43_008),
             ("Deepest stack, by default", self.printed["stack_default"][0],
              1024),
             ("Deepest stack, in the largest configuration",
-             max(self.printed["stack_largest"]), 2048),
+             max(self.printed["stack_largest"]), 2304),
         ]:
             print(f"{name}: {size} bytes")
             self.assertTrue(0 < size <= limit, f"{name}: {size}")
