@@ -115,11 +115,6 @@ absl::StatusOr<Input> OpenInput(
 
 absl::StatusOr<Input> Unpack(Input input) {
   AP_ASSIGN_OR_RETURN(const std::string_view head, input.Peek(8));
-  if (head.starts_with("PK\3\4") || head.starts_with("\xD0\xCF\x11\xE0")) {
-    return absl::FailedPreconditionError(
-        "this is a workbook or a zip archive; save the sheet as CSV, or unzip "
-        "it");
-  }
   if (head.starts_with("BZh9") || head.starts_with("\3757zXZ") ||
       head.starts_with("\x28\xB5\x2F\xFD") || head.starts_with("7z\xBC\xAF")) {
     return absl::FailedPreconditionError(
@@ -130,11 +125,14 @@ absl::StatusOr<Input> Unpack(Input input) {
                    char* out, size_t size) { return gunzip->Read(out, size); });
 }
 
+std::string DisplayName(const std::string& name) {
+  return name == "-" ? "standard input" : name;
+}
+
 absl::Status InFile(const std::string& name, const absl::Status& status) {
   if (status.ok() || IsUsageError(status)) return status;
   return absl::Status(status.code(),
-                      absl::StrCat(name == "-" ? "standard input" : name, ": ",
-                                   status.message()));
+                      absl::StrCat(DisplayName(name), ": ", status.message()));
 }
 
 }  // namespace alphapoint

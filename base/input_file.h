@@ -17,9 +17,13 @@ absl::StatusOr<Input> OpenInput(
     const std::string& path,
     std::function<void(uint64_t done, uint64_t total)> progress = nullptr);
 
-// Unpacks `input` if it is gzip, and refuses other archives and workbooks by
-// name. Unpacking fails past 64 MiB plus 250 times the packed bytes so far.
+// Unpacks `input` if it is gzip, and refuses what is packed in another way, but
+// for zip, which a workbook is. Unpacking fails past 64 MiB plus 250 times the
+// packed bytes so far.
 absl::StatusOr<Input> Unpack(Input input);
+
+// What messages call the file `name`: "-" is "standard input".
+std::string DisplayName(const std::string& name);
 
 // `status` with "NAME: " before its message, unless a flag is at fault.
 absl::Status InFile(const std::string& name, const absl::Status& status);

@@ -103,6 +103,18 @@ std::string Quoted(std::string_view text) {
   return out + (text.empty() ? "\"" : "...\"");
 }
 
+std::string ShellWord(std::string_view text) {
+  const bool plain = !text.empty() && std::ranges::all_of(text, [](char c) {
+    return IsLetter(c) || IsDigit(c) || c == '_' || c == '-' || c == '.';
+  });
+  if (plain) return std::string(text);
+  return "'" + absl::StrReplaceAll(std::string(text), {{"'", "'\\''"}}) + "'";
+}
+
+bool IsPlainText(std::string_view text) {
+  return Quoted(text) == "\"" + std::string(text) + "\"";
+}
+
 std::string WithCommas(std::string digits) {
   const size_t first = digits.starts_with('-') ? 1 : 0;
   for (size_t end = digits.size(); end > first + 3; end -= 3) {

@@ -58,6 +58,12 @@ inline bool IsUtf8(std::string_view text) {
 // A user's text for a message: in quotes, short, and safe on a terminal.
 std::string Quoted(std::string_view text);
 
+// `text` as one word of a shell command: in single quotes unless it is plain.
+std::string ShellWord(std::string_view text);
+
+// Whether Quoted() shows `text` whole and unchanged, so that it can be pasted.
+bool IsPlainText(std::string_view text);
+
 // "-22,433" for "-22433".
 std::string WithCommas(std::string digits);
 
@@ -72,6 +78,7 @@ class Tally {
  public:
   void Add(uint64_t place);
   uint64_t count() const { return count_; }
+  const std::vector<uint64_t>& first() const { return first_; }
   // For "line": "7 rows (lines 2, 3, 5, 8, 9, ...)".
   std::string Describe(std::string_view unit) const;
 

@@ -1,6 +1,7 @@
 #include "trace/columns.h"
 
 #include <algorithm>
+#include <type_traits>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -68,6 +69,61 @@ TextColumn Select(const TextColumn& column, size_t /*cases*/, Rows rows) {
   return selected;
 }
 
+// Gives a column that has no entries an empty one for each of `rows`.
+template <typename T>
+void Pad(Kind kind, size_t rows, std::vector<T>& values) {
+  T empty = 0;
+  if constexpr (std::is_same_v<T, int64_t>) empty = kNoTime;
+  if constexpr (std::is_same_v<T, double>) empty = kNoNumber;
+  if constexpr (std::is_same_v<T, uint8_t>) {
+    if (kind == Kind::kClass) empty = kNoClass;
+  }
+  values.assign(rows, empty);
+}
+void Pad(Kind /*kind*/, size_t rows, TextColumn& texts) {
+  texts.ends.assign(rows, 0);
+}
+void Pad(Kind /*kind*/, size_t rows, NameColumn& names) {
+  names = {{""}, std::vector<uint32_t>(rows)};
+}
+
+template <typename T>
+void Append(const std::vector<T>& more, std::vector<T>& values) {
+  values.insert(values.end(), more.begin(), more.end());
+}
+void Append(const TextColumn& more, TextColumn& texts) {
+  for (size_t row = 0; row < more.ends.size(); ++row)
+    texts.push_back(more[row]);
+}
+// Leaves names that both have in `names` twice.
+void Append(const NameColumn& more, NameColumn& names) {
+  for (const uint32_t name : more.index) {
+    names.index.push_back(names.names.size() + name);
+  }
+  names.origins.resize(names.names.size());
+  Append(more.origins, names.origins);
+  Append(more.names, names.names);
+}
+
+// Gives both logs the devices of either, in one order.
+void AlignDevices(Log& more, Log& log) {
+  std::vector<DeviceColumns> aligned(log.devices.size());
+  for (DeviceColumns& device : more.devices) {
+    const size_t place =
+        std::ranges::find_if(log.devices,
+                             [&](const auto& own) {
+                               return Lower(own.name) == Lower(device.name);
+                             }) -
+        log.devices.begin();
+    if (place == log.devices.size()) {
+      log.devices.push_back({device.name});
+      aligned.emplace_back();
+    }
+    aligned[place] = std::move(device);
+  }
+  more.devices = std::move(aligned);
+}
+
 // Keeps the names that some row has, in the order of their first rows. Names
 // with the same `key` become one.
 template <typename Key>
@@ -91,6 +147,16 @@ void Renumber(NameColumn& column, Key key) {
   }
   kept.index = std::move(column.index);
   column = std::move(kept);
+}
+
+void TidyNames(Log& log) {
+  for (const ColumnSpec& spec : kColumns) {
+    const auto* member = std::get_if<NameColumn Log::*>(&spec.member);
+    if (member == nullptr) continue;
+    Renumber(log.**member, [&](const std::string& name) {
+      return spec.kind == Kind::kFreeName ? Lower(name) : name;
+    });
+  }
 }
 
 }  // namespace
@@ -128,11 +194,24 @@ void DropRows(const std::vector<bool>& drop, Log& log) {
   if (log.id.empty()) {
     for (const uint32_t row : kept) log.id.push_back(std::to_string(row + 1));
   }
-  for (const ColumnSpec& spec : kColumns) {
-    if (const auto* member = std::get_if<NameColumn Log::*>(&spec.member)) {
-      Renumber(log.**member, [](const std::string& name) { return name; });
-    }
-  }
+  TidyNames(log);
+}
+
+void AppendRows(Log more, Log& log) {
+  AlignDevices(more, log);
+  const size_t before = log.size(), added = more.size();
+  ForEachColumn(
+      [&](const LogColumn& column, auto& values, auto& others) {
+        if (values.empty() && others.empty()) return;
+        const Kind kind = column.spec.kind;
+        const size_t width =
+            kind == Kind::kClassChances ? log.class_names.size() : 1;
+        if (values.empty()) Pad(kind, before * width, values);
+        if (others.empty()) Pad(kind, added * width, others);
+        Append(others, values);
+      },
+      log, more);
+  TidyNames(log);
 }
 
 std::string PlaceOfName(const NameColumn& column, size_t name) {

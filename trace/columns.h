@@ -118,6 +118,10 @@ void ReorderRows(absl::Span<const uint32_t> rows, Log& log);
 // rows had. The others keep their ids, even where those were row numbers.
 void DropRows(const std::vector<bool>& drop, Log& log);
 
+// Adds the rows of `more`, which has the same classes, to the end of `log`. A
+// column or a device that only one of them has is empty in the other's rows.
+void AppendRows(Log more, Log& log);
+
 // Where a name is first seen, to start an error with: `log.csv: line 7, column
 // "level"` for a section or a level that was read from a table, else "case 6".
 std::string PlaceOfName(const NameColumn& column, size_t name);

@@ -16,9 +16,6 @@
 namespace alphapoint {
 
 class Settings;
-namespace hl7 {
-struct Census;
-}
 
 // How to read the results of one of several AI devices.
 struct DeviceOptions {
@@ -46,9 +43,10 @@ struct ImportOptions {
   std::string group_by;
   std::string blank_urgent;
   std::optional<double> score_scale;
-  std::string join;                // One more of `joins`.
   std::vector<std::string> joins;  // The files with the AI's results.
   std::vector<DeviceOptions> devices;
+  // The highest first, each with its spellings as "ED|Emergency".
+  std::vector<std::string> levels;
 
   bool skip_bad_rows = false;
   // Every case arrives at 0. Other times of day are dropped.
@@ -73,18 +71,17 @@ struct ImportOptions {
 // malformed. Those that name columns are checked once the header is known.
 absl::StatusOr<ImportOptions> CheckOptions(ImportOptions options);
 
-// No note or warning holds the file's name.
+// Notes and warnings name a file only where there are several.
 struct LoadedLog {
   Log log;
-  // False only under `scores_only`.
+  // Whether the file gave them. Under `scores_only`, a log that has no times of
+  // either kind has zeros in their place.
   bool has_arrivals = true;
   bool has_reads = true;
   std::vector<std::string> notes;     // What was assumed.
   std::vector<std::string> warnings;  // What is suspect.
   // The flags that the notes and warnings propose, quoted for a shell.
   std::vector<std::string> proposals;
-  // What a file of HL7 messages held. Null for any other log.
-  std::shared_ptr<const hl7::Census> hl7;
 };
 
 }  // namespace alphapoint

@@ -115,7 +115,7 @@ TEST(Files, ACaseIsNotTakenForTotals) {
 
 TEST(Files, WhatIsNoLogIsRefusedByName) {
   EXPECT_TRUE(Fails(Load(""), {"log.csv", "empty"}));
-  EXPECT_TRUE(Fails(Load("PK\3\4"), {"save the sheet as CSV"}));
+  EXPECT_TRUE(Fails(Load("PK\3\4"), {"damaged", "save the sheet as CSV"}));
   EXPECT_TRUE(Fails(Load("arrival,read_minutes,score,urgent\n"), {"no rows"}));
   EXPECT_TRUE(Fails(Load(Gzip(kPlain).substr(0, 60)), {"gzip", "cut short"}));
   EXPECT_TRUE(
@@ -177,7 +177,7 @@ TEST(Values, TheColumnDecidesItsDecimalMark) {
 TEST(Values, WhatIsNoNumberIsRefused) {
   for (const char* text :
        {"inf", "nan", "1e999", "0x10", "1,23", "1,2345", "1 2", "--1", "+-1",
-        "5 min", "10:30", "0:60:00", "1e30", "0,123"}) {
+        "5 mi", "10:30", "0:60:00", "1e30", "0,123"}) {
     EXPECT_EQ(ParseDuration(text, kMinute, '.'), std::nullopt) << text;
   }
   EXPECT_EQ(ParseDuration("25:00:01.5", kMinute, '.'), 25 * kHour + 1'500'000);
@@ -219,7 +219,7 @@ TEST(BadRows, StopWithFileLineColumnAndValue) {
   EXPECT_TRUE(
       Fails(Load(Changed("0.07", "93")),
             {"log.csv: line 2, column \"score\": \"93\" is outside 0 to 1",
-             "--skip_bad_rows"}));
+             "--score_scale=100"}));
   EXPECT_TRUE(Fails(Load(Changed(",0\n", ",\n"), {.urgent_values = "1"}),
                     {"line 3", "urgent", "missing"}));
   EXPECT_TRUE(Fails(Load(Changed("2.5", "-2")), {"ends before it starts"}));
@@ -232,7 +232,7 @@ TEST(BadRows, AreCountedAndLeaveRowNumbersAlone) {
       "arrival,read_start,read_end,score,urgent,reader\n"
       "0,5,4,0,0,gone\n1,5,6,0.5,1,a\n2,5,3,0,0,a\n3,5,9,x,0,a\n4,5,7\n";
   EXPECT_TRUE(Fails(Load(csv), {"2 rows (lines 2, 4)", "Also 1 row (line 5)",
-                                "4 rows of 5"}));
+                                "--blank_urgent=no"}));
   const LoadedLog loaded = Must(Load(csv, {.skip_bad_rows = true}));
   EXPECT_EQ(Written(WriteCsvLog, loaded.log),
             "case_id,arrival_minutes,read_minutes,score,urgent,reader,read_"
@@ -279,8 +279,8 @@ TEST(Columns, MappingOutranksOurNames) {
   EXPECT_TRUE(
       Fails(with("scroe=AI"), {"INVALID_ARGUMENT", "did you mean score"}));
   EXPECT_TRUE(Fails(Load(Changed("case_id", "score")), {"columns 1 and 4"}));
-  EXPECT_TRUE(
-      Fails(Load(Changed("score", "x")), {"no column score", "--join"}));
+  EXPECT_TRUE(Says(Must(Load(Changed("score", "x"))).notes,
+                   {"no column score", "--join"}));
 }
 
 TEST(Columns, ScoresAloneServeOnRequest) {
@@ -311,9 +311,9 @@ TEST(Join, MatchesIdsExactlyAndCountsBothSides) {
       "Acc,arrival,read_minutes,urgent\n0071,0,1,1\n72,1,1,0\n73,2,1,0\n";
   ImportOptions options = {
       .columns = "case_id=Acc,join_id=Study,score=P",
-      .join = TempFile(
+      .joins = {TempFile(
           "ai.csv",
-          "Study;P;scored_at\n71;0,1;1\n73;0,2;3\n72;x;1\n73;0,75;4\n")};
+          "Study;P;scored_at\n71;0,1;1\n73;0,2;3\n72;x;1\n73;0,75;4\n")}};
   EXPECT_TRUE(Fails(Load(cases, options), {"ai.csv: line 4"}));
   options.skip_bad_rows = true;
   const LoadedLog loaded = Must(Load(cases, options));
@@ -325,7 +325,7 @@ TEST(Join, MatchesIdsExactlyAndCountsBothSides) {
   EXPECT_TRUE(Says(loaded.warnings, {"match no case: 1 row (line 2)"}));
   EXPECT_TRUE(Says(loaded.warnings, {"repeated", "line 5"}));
   EXPECT_TRUE(Fails(
-      Load(kPlain, {.join = TempFile("ai.csv", "case_id,flagged\n71,1\n")}),
+      Load(kPlain, {.joins = {TempFile("ai.csv", "case_id,flagged\n71,1\n")}}),
       {"no id matches", "\"71\"", "\"0071\""}));
 }
 

@@ -84,7 +84,7 @@ TEST(Problems, EachHasACountAndRows) {
   const std::vector<std::string> problems = FindProblems(
       Must(Load("case_id,arrival,read_start,read_end,reader,score,urgent\n"
                 "0071,0,0,10,a,0,0\n71,0,10,20,a,0,0\n4.52E+14,0,15,18,a,0,0\n"
-                "71,0,15,900,b,0,0\n,50,40,45,a,0,0\n71,0,45,50,a,0,0\n"))
+                "71,0,15,900,b,0,0\n,42,40,45,a,0,0\n71,0,45,50,a,0,0\n"))
           .log);
   EXPECT_TRUE(Says(problems, {"repeated", "2 rows (rows 4, 6)"}));
   EXPECT_TRUE(Says(problems, {"spreadsheet", "1 row (row 3)"}));

@@ -9,6 +9,12 @@
 
 namespace alphapoint {
 
+// Says that a value is not known, where an empty cell would be a bad row.
+inline constexpr std::string_view kUnknownCell = "(unknown)";
+
+// "Stat" equals "STAT", and "1.0" equals "1".
+bool SameValue(std::string_view a, std::string_view b);
+
 // Empty, or one of the usual spellings of no value: NA, null, #N/A, - and so
 // on.
 bool IsMissing(std::string_view text);
@@ -27,8 +33,9 @@ MarkShown FindMark(std::string_view text);
 // A number too small to have thousands, with either mark, or a percentage.
 std::optional<double> ParseFraction(std::string_view text);
 
-// Microseconds from a count of `unit` microseconds, or from H:MM:SS. Empty too
-// beyond kMaxLogTime.
+// Microseconds from a count of `unit` microseconds, from H:MM:SS, or from a
+// duration as pandas, ISO 8601 or a spreadsheet writes it. Empty too beyond
+// kMaxLogTime.
 std::optional<int64_t> ParseDuration(std::string_view text, int64_t unit,
                                      char mark);
 

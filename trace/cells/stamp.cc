@@ -108,7 +108,10 @@ class StampParser {
     const char next = digits < rest_.size() ? rest_[digits] : 0;
     if (count_ == 0 && (digits == 8 || digits == 12 || digits == 14)) {
       for (const size_t part : {4, 2, 2}) AddPart(part);
-      return stamp_.parts[0] >= 1900 && stamp_.parts[0] < 2100 &&
+      // Twelve digits may be a year of two and a time with seconds, and eight
+      // may be a count of minutes, so an unusual year needs more to go on.
+      const bool usual = stamp_.parts[0] >= 1900 && stamp_.parts[0] < 2100;
+      return (usual || (digits != 12 && stamp_.Day(DateOrder::kYmd))) &&
              (digits == 8 || TakePackedTime(digits - 8));
     }
     if (digits <= 2 && (next == ':' || count_ == 3 || HourAlone(digits))) {
@@ -268,7 +271,32 @@ class StampParser {
   bool has_half_ = false;
 };
 
+// A serial date, joined to a column of times.
+std::optional<Stamp> ParseSerialAndTime(std::string_view date,
+                                        std::string_view time) {
+  std::optional<Stamp> stamp = ParseCount(date, date.size());
+  const std::optional<int64_t> of_day = ParseTimeOfDay(time);
+  if (!stamp || !of_day) return std::nullopt;
+  stamp->of_day = *of_day;
+  return stamp;
+}
+
 }  // namespace
+
+std::optional<int64_t> ParseTimeOfDay(std::string_view text) {
+  text = Trim(text);
+  if (text == "0" || text.starts_with("0.") || text.starts_with("0,")) {
+    const std::optional<double> share = ParseFraction(text);
+    if (share && *share <= 1) return std::llround(*share * 86'400) * kSecond;
+  }
+  std::optional<Stamp> stamp = StampParser(text).Parse();
+  // A spreadsheet gives a time alone the date of its day 0.
+  if (stamp && stamp->has_time && !stamp->offset &&
+      (stamp->form == Stamp::Form::kTimeOnly || stamp->parts[0] == 1899)) {
+    return stamp->of_day;
+  }
+  return std::nullopt;
+}
 
 std::optional<int64_t> Stamp::Day(DateOrder order) const {
   int year = parts[0], month = parts[1], day = parts[2];
@@ -286,6 +314,9 @@ std::optional<Stamp> ParseStamp(std::string_view text) {
   text = Trim(text);
   const size_t digits =
       std::find_if_not(text.begin(), text.end(), IsDigit) - text.begin();
+  if (digits == 5 && text.size() > 6 && text[5] == ' ') {
+    return ParseSerialAndTime(text.substr(0, 5), text.substr(6));
+  }
   if (digits == 5 || digits == 10 || digits == 13)
     return ParseCount(text, digits);
   return StampParser(text).Parse();

@@ -38,6 +38,10 @@ struct Stamp {
 // Reads any of the spellings in docs/importing.md, whatever the locale.
 std::optional<Stamp> ParseStamp(std::string_view text);
 
+// Microseconds since midnight, from "08:00", "8 am", or a spreadsheet's share
+// of a day such as 0.3333333.
+std::optional<int64_t> ParseTimeOfDay(std::string_view text);
+
 // A --time_format.
 class StampFormat {
  public:

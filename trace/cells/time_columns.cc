@@ -5,10 +5,11 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "base/huge_pages.h"
 #include "base/status.h"
 #include "base/text.h"
 #include "trace/cells/numbers.h"
-#include "trace/columns.h"
+#include "trace/cells/placeholders.h"
 
 namespace alphapoint {
 namespace {
@@ -24,23 +25,29 @@ struct OrderTrial {
 };
 
 std::string Place(const Table& table, const Cells& cells, size_t row) {
-  return absl::StrCat("line ", table.Line(row), ", column ", Quoted(cells.name),
-                      ": ", Quoted(cells.text[row]));
+  return absl::StrCat(table.Place(row), ", column ", Quoted(cells.name), ": ",
+                      Quoted(cells.text[row]));
 }
 
 }  // namespace
 
 bool HoldsBareNumbers(const Cells& cells) {
   const size_t rows = cells.text.size();
-  size_t stamps = 0, serials = 0, numbers = 0;
+  size_t stamps = 0, serials = 0, numbers = 0, zeros = 0;
   for (size_t row = 0; row < rows; row += rows / 1000 + 1) {
     if (const std::optional<Stamp> stamp = ParseStamp(cells.text[row])) {
       ++(stamp->form == Stamp::Form::kSerial ? serials : stamps);
     } else if (const auto number = ParseFraction(cells.text[row])) {
+      // Among dates, zeros are placeholders.
+      if (*number == 0) {
+        ++zeros;
+        continue;
+      }
       // A larger one is a stamp of some kind that we do not know.
       ++(*number < 1e8 ? numbers : stamps);
     }
   }
+  if (stamps == 0) numbers += zeros;
   return numbers > stamps && numbers * 4 > serials;
 }
 
@@ -73,7 +80,9 @@ std::optional<Stamp> TimeReader::Parse(std::string_view text) const {
   if (std::optional<Stamp> stamp = format_->Parse(text)) return stamp;
   // A roster or a second file may have a spelling of its own, if a plain one.
   std::optional<Stamp> stamp = ParseStamp(text);
-  const bool plain = stamp && text.find(':') != std::string_view::npos &&
+  const bool plain = stamp &&
+                     (text.find(':') != std::string_view::npos ||
+                      (text.size() == 10 && text[4] == '-')) &&
                      stamp->form != Stamp::Form::kYearLast &&
                      !stamp->short_year;
   return plain ? stamp : std::nullopt;
@@ -94,7 +103,9 @@ absl::Status TimeReader::DecideOrder(const std::vector<const Cells*>& columns) {
       const std::optional<Stamp> stamp = ParseStamp(text);
       if (!stamp || stamp->form != Stamp::Form::kYearLast ||
           table_.rejected(row) ||
-          !(stamp->Day(DateOrder::kDmy) || stamp->Day(DateOrder::kMdy))) {
+          !(stamp->Day(DateOrder::kDmy) || stamp->Day(DateOrder::kMdy)) ||
+          ((stamp->parts[2] < 1971 || stamp->parts[2] > 2037) &&
+           !stamp->short_year && SpellsPlaceholder(text))) {
         continue;
       }
       dotted &= stamp->dotted;
@@ -119,7 +130,9 @@ absl::Status TimeReader::DecideOrder(const std::vector<const Cells*>& columns) {
   if (!day_first && !month_first) {
     return absl::FailedPreconditionError(
         mdy.refuted_by + " has the day first, but " + dmy.refuted_by +
-        " has the month first" + kAsk + ", and --skip_bad_rows for the others");
+        " has the month first; write all the dates in one order, or import "
+        "each "
+        "file to a trace with its own --date_order");
   }
   // Nobody writes the month first with dots.
   if (day_first && month_first && !dotted && !doubtful.empty()) {
@@ -159,14 +172,20 @@ int64_t TimeReader::ReadCell(const Cells& cells, size_t row, const Rules& rules,
     table_.Reject(row, &cells, cause);
     return kNoTime;
   };
+  const auto placeholder = [&] {
+    return rules.optional ? kNoTime : reject(kPlaceholder);
+  };
+  if (rules.only != nullptr && !(*rules.only)[row]) return kNoTime;
   const std::string_view text = cells.text[row];
   const std::optional<Stamp> stamp = Parse(text);
   // A joined time may be missing beside a date that is there.
   if ((!stamp && IsMissing(text)) ||
       (cells.sources.size() > 1 && !(stamp && stamp->has_time) &&
        IsMissing(text.substr(text.rfind(' ') + 1)))) {
-    return rules.optional ? kNoTime : reject("is missing a time");
+    return rules.optional || rules.may_be_empty ? kNoTime
+                                                : reject(kMissingTime);
   }
+  if (!stamp && IsZeroDate(text)) return placeholder();
   if (!stamp) {
     return reject(format_ ? "does not match --time_format"
                           : "is not a date and time in a spelling known here; "
@@ -179,15 +198,19 @@ int64_t TimeReader::ReadCell(const Cells& cells, size_t row, const Rules& rules,
         "has no date; join its date column to it, as in "
         "--columns='arrival=DATE+TIME'");
   }
-  const std::optional<int64_t> day =
+  std::optional<int64_t> day =
       !time_only ? stamp->Day(order_)
                  : DayOf(stamp->offset ? after + *stamp->offset
                                        : clock_.Reading(after));
-  if (!day) return reject("is not a day of the calendar, in this date order");
-  // Databases write 1900-01-01, 9999-12-31 and the like for no date.
-  constexpr int64_t kDayOf1901 = -25'202, kDayOf2200 = 84'006;
-  if (*day < kDayOf1901 || *day >= kDayOf2200) {
-    return rules.optional ? kNoTime : reject("is not between 1901 and 2199");
+  if (!day) {
+    return IsZeroDate(text) || SpellsPlaceholder(text)
+               ? placeholder()
+               : reject("is not a day of the calendar, in this date order");
+  }
+  if (IsNeverARealDay(*day)) return placeholder();
+  if (stamp->form == Stamp::Form::kSerial &&
+      table_.FileOf(row).dates_from_1904) {
+    *day += 1462;  // The days from the one system's day 0 to the other's.
   }
 
   const auto resolve = [&](int64_t on_day) -> Instants {
@@ -200,15 +223,15 @@ int64_t TimeReader::ReadCell(const Cells& cells, size_t row, const Rules& rules,
     const Instants next = resolve(*day + 1);
     if (next.last >= after && next.first - after <= rules.max_gap) {
       instants = next;
-      findings.next_day.Add(table_.Line(row));
+      findings.next_day.Add(row);
     }
   }
   if (instants.skipped) {
     if (findings.first_skipped.empty()) findings.first_skipped = Quoted(text);
-    findings.skipped.Add(table_.Line(row));
+    findings.skipped.Add(row);
   } else if (instants.first != instants.last) {
     if (findings.first_repeated.empty()) findings.first_repeated = Quoted(text);
-    findings.repeated.Add(table_.Line(row));
+    findings.repeated.Add(row);
   }
   if (!stamp->offset && !has_zone_ && first_local_.empty()) {
     first_local_ = Place(table_, cells, row);
@@ -233,18 +256,18 @@ void TimeReader::Report(const Cells& cells, const Findings& findings) {
   note(findings.unix_time, "numbers were read as Unix times");
   note(findings.next_day.count() > 0,
        "the time was taken to be after midnight in " +
-           findings.next_day.Describe("line"));
+           table_.Describe(findings.next_day));
   warn(findings.any && !findings.any_time,
        "dates have no time of day and were taken as midnight; join a column "
        "of times with --columns='NAME=DATE+TIME'");
   warn(findings.repeated.count() > 0,
-       "the local time is ambiguous in " + findings.repeated.Describe("line") +
+       "the local time is ambiguous in " + table_.Describe(findings.repeated) +
            ", as the clocks went back and " + findings.first_repeated +
            " came twice; the first was taken, unless that put the row's times "
            "out of order");
   warn(findings.skipped.count() > 0,
        "the local time does not exist, and so is ambiguous, in " +
-           findings.skipped.Describe("line") + ": the clocks skipped " +
+           table_.Describe(findings.skipped) + ": the clocks skipped " +
            findings.first_skipped +
            "; it was read as if they had not yet changed");
 

@@ -17,6 +17,8 @@
 
 namespace alphapoint {
 
+inline constexpr char kMissingTime[] = "is missing a time";
+
 // Whether a column holds bare numbers, and not dates in some numeric form.
 bool HoldsBareNumbers(const Cells& cells);
 
@@ -29,7 +31,10 @@ class TimeReader {
       const ImportOptions& options);
 
   struct Rules {
-    bool optional = false;  // A missing value is kNoTime, and not bad.
+    // A missing value or a placeholder is kNoTime, and not bad.
+    bool optional = false;
+    bool may_be_empty = false;  // The same for a missing value alone.
+    const std::vector<bool>* only = nullptr;  // The rows to read; null for all.
     // The step ahead of this one in each row. It settles which of a repeated
     // hour is meant, and lends its date to a time that has none.
     const std::vector<int64_t>* after = nullptr;

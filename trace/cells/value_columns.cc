@@ -6,8 +6,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "absl/strings/str_join.h"
-#include "base/suggest.h"
+#include "base/input_file.h"
 #include "base/text.h"
 #include "trace/cells/numbers.h"
 #include "trace/columns.h"
@@ -15,8 +14,6 @@
 
 namespace alphapoint {
 namespace {
-
-constexpr char kMissing[] = "is missing, and every row needs a value here";
 
 // Which decimal marks some cells show. Index 0 is the point, 1 the comma.
 struct MarkSurvey {
@@ -62,12 +59,64 @@ char DecideMark(Table& table, const Cells& cells) {
   }
   if (others.Only() != 0) return others.Only();
   // Only a file with semicolons is likely to group thousands with points.
-  if (!own.unsure[1] && (table.separator != ';' || !own.whole_numbers))
-    return '.';
-  if (!own.unsure[0] && table.separator != ',' && !own.whole_numbers)
-    return ',';
+  const char separator = table.FileOf(0).separator;
+  if (!own.unsure[1] && (separator != ';' || !own.whole_numbers)) return '.';
+  if (!own.unsure[0] && separator != ',' && !own.whole_numbers) return ',';
   return 0;
 }
+
+// Says why scores are out of range, and how to read them if most of the column
+// shows a scale.
+void RejectOutOfRange(Table& table, const Cells& cells, const ScoreRules& rules,
+                      const std::vector<double>& chances) {
+  size_t numbers = 0, over = 0;
+  double highest = 0;
+  for (const double chance : chances) {
+    numbers += !std::isnan(chance);
+    over += chance > 1;
+    highest = std::fmax(highest, chance);
+  }
+  const bool on_a_scale = 20 * over >= numbers && (over > 1 || numbers <= 2);
+  const std::string flag =
+      rules.of_device ? "the device score_scale: 100 in the "
+                        "configuration, or all devices --score_scale=100"
+                      : "--score_scale=100";
+  for (size_t row = 0; row < chances.size(); ++row) {
+    if (!(chances[row] < 0 || chances[row] > 1)) continue;
+    if (chances[row] < 0 || !rules.scale) {
+      table.Reject(row, &cells,
+                   "is outside 0 to 1 (a percentage needs its % sign)");
+    } else if (rules.scale(row) != 1) {
+      table.Reject(row, &cells,
+                   "is above the highest score that --score_scale allows");
+    } else if (on_a_scale) {
+      table.Reject(row, &cells,
+                   "is outside 0 to 1; if scores run from 0 to 100, give " +
+                       flag +
+                       (highest > 10 && highest <= 100
+                            ? ""
+                            : ", or else the top of their scale"),
+                   Table::Remedy::kNamed);
+    } else {
+      table.Reject(row, &cells,
+                   "is outside 0 to 1, unlike the other scores (a percentage "
+                   "needs its % sign, or " +
+                       flag + " if all are out of 100)");
+    }
+  }
+}
+
+// `text` with each byte that is not UTF-8 replaced.
+std::string Mended(std::string_view text) {
+  std::string mended;
+  for (size_t good = 0; (good = Utf8Length(text)) < text.size();) {
+    mended.append(text.substr(0, good)).append("\xEF\xBF\xBD");
+    text.remove_prefix(good + 1);
+  }
+  return mended.append(text);
+}
+
+}  // namespace
 
 std::string_view Unguard(std::string_view text) {
   if (text.starts_with('\'') && NeedsApostrophe(text)) return text.substr(1);
@@ -78,14 +127,6 @@ std::string_view Unguard(std::string_view text) {
   return text;
 }
 
-// "Stat" equals "STAT", and "1.0" equals "1".
-bool SameValue(std::string_view a, std::string_view b) {
-  if (Lower(a) == Lower(b)) return true;
-  const std::optional<double> number = ParseFraction(a);
-  return number && number == ParseFraction(b);
-}
-
-// A column's distinct values, so that each is judged once.
 NameColumn Distinct(const Table& table, const Cells& cells) {
   NameColumn values;
   NameIndex index(values.names);
@@ -106,113 +147,51 @@ NameColumn Distinct(const Table& table, const Cells& cells) {
   return values;
 }
 
-// `meanings` has a class, or nothing, for each distinct value.
-std::vector<uint8_t> Spread(Table& table, const Cells& cells,
-                            const NameColumn& values,
-                            const std::vector<std::optional<uint8_t>>& meanings,
-                            bool optional, const std::string& unknown) {
-  std::vector<uint8_t> classes(table.size());
-  for (size_t row = 0; row < table.size(); ++row) {
-    const std::optional<uint8_t> meaning = meanings[values.index[row]];
-    classes[row] = meaning.value_or(kNoClass);
-    if (!meaning) table.Reject(row, &cells, unknown);
-    if (meaning == kNoClass && !optional) table.Reject(row, &cells, kMissing);
-  }
-  return classes;
-}
-
-std::optional<uint8_t> UsualYesNo(const std::string& value,
-                                  const std::string& role) {
-  constexpr std::string_view kWords[][2] = {
-      {"yes", "no"},    {"y", "n"},     {"true", "false"},
-      {"t", "f"},       {"ja", "nein"}, {"positive", "negative"},
-      {"pos", "neg"},   {"oui", "non"}, {"wahr", "falsch"},
-      {"vrai", "faux"}, {"sí", "no"},   {"verdadero", "falso"}};
-  const std::string word = Lower(value);
-  for (const auto& pair : kWords) {
-    if (word == pair[0] || word == pair[1]) return word == pair[1];
-  }
-  if (word == role) return 0;
-  if (word == "routine" || word == "un" + role) return 1;
-  const double number = ParseFraction(value).value_or(-1);
-  if (number == 0 || number == 1) return number == 0;
-  return IsMissing(value) ? std::optional(kNoClass) : std::nullopt;
-}
-
-// The commonest values that have the class `meaning`, with their counts.
-std::string ListValues(const NameColumn& values,
-                       const std::vector<std::optional<uint8_t>>& meanings,
-                       uint8_t meaning) {
-  constexpr size_t kShown = 12;
-  std::vector<int64_t> counts(values.names.size());
-  for (const uint32_t place : values.index) ++counts[place];
-  std::vector<std::pair<int64_t, std::string_view>> ranked;
-  for (size_t i = 0; i < counts.size(); ++i) {
-    if (meanings[i] == meaning)
-      ranked.emplace_back(-counts[i], values.names[i]);
-  }
-  std::sort(ranked.begin(), ranked.end());
-  std::vector<std::string> parts;
-  for (size_t i = 0; i < std::min(ranked.size(), kShown); ++i) {
-    parts.push_back(
-        absl::StrCat(Quoted(ranked[i].second), " (", -ranked[i].first, ")"));
-  }
-  if (ranked.size() > kShown) {
-    parts.push_back(absl::StrCat("and ", ranked.size() - kShown, " more"));
-  }
-  return parts.empty() ? "nothing" : absl::StrJoin(parts, ", ");
-}
-
-std::vector<std::optional<uint8_t>> ListedYesNo(Table& table,
-                                                const Cells& cells,
-                                                const NameColumn& values,
-                                                const YesNoRules& rules) {
-  std::vector<std::optional<uint8_t>> meanings;
-  for (const std::string& value : values.names) {
-    // In a column of findings, "none" is an answer.
-    meanings.emplace_back(IsMissing(value) && Lower(value) != "none" ? kNoClass
-                                                                     : 1);
-  }
-  for (const std::string& yes : SplitList(rules.yes_values, ',')) {
-    bool seen = false;
-    for (size_t i = 0; i < meanings.size(); ++i) {
-      if (!SameValue(yes, values.names[i])) continue;
-      meanings[i] = 0;
-      seen = true;
-    }
-    if (seen) continue;
-    const std::string nearest = NearestName(yes, values.names);
-    table.warnings.push_back(absl::StrCat(
-        "--", rules.role, "_values has ", Quoted(yes), ", which column ",
-        Quoted(cells.name), " never holds",
-        nearest.empty() ? "" : "; did you mean " + Quoted(nearest) + "?"));
-  }
-  table.notes.push_back(
-      absl::StrCat("in column ", Quoted(cells.name), ", ", rules.role, ": ",
-                   ListValues(values, meanings, 0), "; ",
-                   rules.role == "urgent" ? "routine" : "not " + rules.role,
-                   ": ", ListValues(values, meanings, 1)));
-  return meanings;
-}
-
-}  // namespace
-
-std::vector<double> ReadChances(Table& table, const Cells* cells) {
+std::vector<double> ReadChances(Table& table, const Cells* cells,
+                                const ScoreRules& rules) {
   std::vector<double> chances;
   if (cells == nullptr) return chances;
   ReserveColumn(chances, table.size());
+  bool out_of_range = false;
+  size_t scaled = 0, scaled_over_1 = 0;
   for (size_t row = 0; row < table.size(); ++row) {
-    const std::optional<double> chance = ParseFraction(cells->text[row]);
-    chances.push_back(chance.value_or(kNoNumber));
-    if (!chance) {
-      if (!IsMissing(cells->text[row]))
-        table.Reject(row, cells, "is not a number");
-    } else if (*chance < 0 || *chance > 1) {
-      table.Reject(row, cells,
-                   "is outside 0 to 1 (a percentage needs its % sign)");
+    const std::string_view cell = cells->text[row];
+    double chance = ParseFraction(cell).value_or(kNoNumber);
+    if (std::isnan(chance)) {
+      if (!IsMissing(cell)) table.Reject(row, cells, "is not a number");
+    } else if (const double scale = rules.scale ? rules.scale(row) : 1;
+               scale != 1 && !cell.ends_with('%')) {
+      scaled += scale > 1;
+      scaled_over_1 += chance > 1;
+      // Dividing would round twice, and 7 of 100 would differ from 0.07.
+      chance =
+          scale == 100
+              ? ParseFraction(std::string(cell) + "%").value_or(chance / scale)
+              : chance / scale;
     }
+    out_of_range |= chance < 0 || chance > 1;
+    chances.push_back(chance);
+  }
+  if (out_of_range) RejectOutOfRange(table, *cells, rules, chances);
+  if (scaled > 0 && scaled_over_1 == 0) {
+    table.warnings.push_back(
+        "--score_scale was applied to column " + Quoted(cells->name) +
+        ", but no score in it is above 1; check the scale");
   }
   return chances;
+}
+
+std::vector<uint32_t> ReadCounts(Table& table, const Cells* cells) {
+  std::vector<uint32_t> counts;
+  for (size_t row = 0; cells != nullptr && row < table.size(); ++row) {
+    const std::string_view cell = cells->text[row];
+    const double count = IsMissing(cell) ? 0 : ParseFraction(cell).value_or(-1);
+    const bool good =
+        count >= 0 && count <= UINT32_MAX && count == std::floor(count);
+    if (!good) table.Reject(row, cells, "is not a count");
+    counts.push_back(good ? count : 0);
+  }
+  return counts;
 }
 
 std::vector<int64_t> ReadAmounts(Table& table, const Cells* cells,
@@ -223,20 +202,31 @@ std::vector<int64_t> ReadAmounts(Table& table, const Cells* cells,
                                                : rules.decimal_mark[0];
   ReserveColumn(amounts, table.size());
   for (size_t row = 0; row < table.size(); ++row) {
+    if (rules.only != nullptr && !(*rules.only)[row]) {
+      amounts.push_back(kNoTime);
+      continue;
+    }
     const std::string_view cell = cells->text[row];
     const MarkShown shown = mark ? MarkShown{mark, true} : FindMark(cell);
     const std::optional<int64_t> amount =
         ParseDuration(cell, rules.unit, shown.mark ? shown.mark : '.');
     amounts.push_back(amount.value_or(kNoTime));
     if (!amount && IsMissing(cell)) {
-      if (!rules.optional) table.Reject(row, cells, kMissing);
+      if (!rules.optional) table.Reject(row, cells, kMissingValue);
+    } else if (!amount && std::ranges::count(cell, ':') == 1 &&
+               ParseDuration(std::string(cell) + ":00", rules.unit, '.')) {
+      table.Reject(row, cells,
+                   "may be hours and minutes, or minutes and seconds; write it "
+                   "as H:MM:SS, or give the workbook itself",
+                   Table::Remedy::kNamed);
     } else if (!amount) {
       table.Reject(row, cells,
                    "is not a number or H:MM:SS, of under 9,000 years");
     } else if (shown.mark && !shown.sure) {
       table.Reject(row, cells,
                    "may have a decimal mark or a thousands separator; give "
-                   "--decimal_mark=. or --decimal_mark=,");
+                   "--decimal_mark=. or --decimal_mark=,",
+                   Table::Remedy::kNamed);
     } else if (*amount < 0 && !rules.may_be_negative) {
       table.Reject(row, cells, "is negative: the read ends before it starts");
     }
@@ -244,58 +234,19 @@ std::vector<int64_t> ReadAmounts(Table& table, const Cells* cells,
   return amounts;
 }
 
-std::vector<uint8_t> ReadYesNo(Table& table, const Cells* cells,
-                               const YesNoRules& rules) {
-  if (cells == nullptr) return {};
-  const NameColumn values = Distinct(table, *cells);
-  std::vector<std::optional<uint8_t>> meanings;
-  if (rules.yes_values.empty()) {
-    for (const std::string& value : values.names) {
-      meanings.push_back(UsualYesNo(value, rules.role));
-    }
-  } else {
-    meanings = ListedYesNo(table, *cells, values, rules);
-  }
-  return Spread(table, *cells, values, meanings, rules.optional,
-                "is not yes or no; list the values that mean yes in --" +
-                    rules.role + "_values=A,B");
-}
-
-std::vector<uint8_t> ReadClasses(Table& table, const Cells* cells,
-                                 const std::vector<std::string>& names,
-                                 bool optional) {
-  if (cells == nullptr) return {};
-  const NameColumn values = Distinct(table, *cells);
-  std::vector<std::optional<uint8_t>> meanings;
-  for (const std::string& value : values.names) {
-    auto name = std::find(names.begin(), names.end(), value);
-    if (name == names.end()) {
-      name = std::find_if(
-          names.begin(), names.end(),
-          [&](const std::string& n) { return SameValue(n, value); });
-    }
-    std::optional<uint8_t>& meaning = meanings.emplace_back();
-    if (IsMissing(value)) meaning = kNoClass;
-    if (name != names.end()) meaning = name - names.begin();
-  }
-  return Spread(table, *cells, values, meanings, optional,
-                "is none of the classes (" + absl::StrJoin(names, ", ") +
-                    "); name them all, most urgent first, in "
-                    "--classes=NAME:WEIGHT,...");
-}
-
 TextColumn TakeTexts(Table& table, Cells* cells) {
   if (cells == nullptr) return {};
   const CellText& text = cells->text;
   const bool ascii = IsAscii(text.bytes());
-  bool guarded = false;
+  bool guarded = false, bad = false;
   for (size_t row = 0; row < table.size(); ++row) {
     guarded |= Unguard(text[row]).size() != text[row].size();
     if (!ascii && !IsUtf8(text[row])) {
-      table.Reject(row, cells, kNotText);
+      table.Reject(row, cells, kNotText, Table::Remedy::kNamed);
+      bad = true;
     }
   }
-  if (!guarded) return cells->text.Release();
+  if (!guarded && !bad) return cells->text.Release();
   TextColumn plain;
   for (size_t row = 0; row < table.size(); ++row) {
     plain.push_back(Unguard(text[row]));
@@ -310,6 +261,26 @@ NameColumn TakeNames(Table& table, Cells* cells) {
   column.index.reserve(text.ends.size());
   for (size_t row = 0; row < text.ends.size(); ++row) {
     column.index.push_back(names.Place(text[row]));
+  }
+  return column;
+}
+
+NameColumn ReadFreeNames(const Table& table, const Cells* cells) {
+  if (cells == nullptr) return {};
+  NameColumn column = Distinct(table, *cells);
+  for (std::string& name : column.names) {
+    name = IsMissing(name) && Lower(name) != "none" ? "" : Mended(name);
+  }
+  MergeSpellings(column);
+  // More names than this are an error wherever the column is called on.
+  constexpr size_t kOrigins = 256;
+  for (size_t row = 0; row < table.size(); ++row) {
+    if (column.index[row] != column.origins.size()) continue;
+    const std::string& file = table.FileOf(row).name;
+    column.origins.push_back(absl::StrCat(
+        table.file_starts().size() > 1 ? "" : DisplayName(file) + ": ",
+        table.Place(row), ", column ", Quoted(cells->name)));
+    if (column.origins.size() == kOrigins) break;
   }
   return column;
 }

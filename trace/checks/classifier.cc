@@ -138,6 +138,17 @@ double TopClassScore(const Log& log, size_t row) {
   return highest;
 }
 
+bool HasAnswers(const Log& log) {
+  return !log.score.empty() || !log.predicted.empty() ||
+         !log.class_scores.empty() || !log.devices.empty();
+}
+
+double UrgencyOf(const Log& log, int device, size_t row) {
+  if (device >= 0) return DeviceScore(log.devices[device], row);
+  if (log.predicted.empty()) return TopClassScore(log, row);
+  return log.predicted[row] == kNoClass ? kNoNumber : -log.predicted[row];
+}
+
 ClassifierQuality MeasureClassifier(const Log& log, double flag_threshold,
                                     size_t stride) {
   const bool flags =

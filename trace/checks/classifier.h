@@ -64,6 +64,13 @@ ClassifierQuality MeasureDevice(const Log& log, size_t device,
 // several devices it is the highest of their scores and flags.
 double TopClassScore(const Log& log, size_t row);
 
+// Whether the log has a column of scores or flags, of any kind.
+bool HasAnswers(const Log& log);
+
+// Orders the results of one device, or with `device` -1 those of the log's one
+// classifier: the higher, the more urgent. NaN where there is no result.
+double UrgencyOf(const Log& log, int device, size_t row);
+
 }  // namespace alphapoint
 
 #endif  // ALPHAPOINT_TRACE_CHECKS_CLASSIFIER_H_

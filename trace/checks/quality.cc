@@ -70,7 +70,8 @@ void CheckIds(const TextColumn& ids, Warnings& warnings) {
   const size_t rows = ids.ends.size();
   Report(RepeatedIds(ids), "an id is repeated",
          "each row counts as a case, so export one row for each study, not for "
-         "each series",
+         "each series; where the rows are a report and its addenda, "
+         "--group_by=case_id makes one case of them",
          warnings);
   Report(RowsWhere(rows, [&](size_t row) { return IsScientific(ids[row]); }),
          "a spreadsheet has turned an id into a number like 4.52E+14",
@@ -80,8 +81,9 @@ void CheckIds(const TextColumn& ids, Warnings& warnings) {
 }
 
 // Reads that start while the same reader has another open. A read that was
-// set aside is rightly open during others.
-Tally OverlappingReads(const Log& log) {
+// set aside is rightly open during others. Sets `shared` if two of them are one
+// and the same read.
+Tally OverlappingReads(const Log& log, bool& shared) {
   if (log.reader.empty() || log.read_start.empty()) return {};
   std::vector<uint32_t> order(log.size());
   std::iota(order.begin(), order.end(), 0);
@@ -90,64 +92,110 @@ Tally OverlappingReads(const Log& log) {
            std::tie(log.read_start[b], log.read_end[b], b);
   });
   std::vector<int64_t> busy_until(log.reader.names.size(), kNoTime);
+  std::vector<int64_t> last_start = busy_until;
   Tally tally;
   for (const uint32_t row : order) {
-    if (log.reader[row].empty()) continue;
+    if (log.reader[row].empty() || log.read_start[row] == kNoTime) continue;
     if (!log.set_asides.empty() && log.set_asides[row] > 0) continue;
     int64_t& until = busy_until[log.reader.index[row]];
-    if (log.read_start[row] < until) tally.Add(row + 1);
+    int64_t& since = last_start[log.reader.index[row]];
+    if (log.read_start[row] < until) {
+      tally.Add(row + 1);
+      shared |= log.read_start[row] == since && log.read_end[row] == until;
+    }
+    since = log.read_start[row];
     until = std::max(until, log.read_end[row]);
   }
   return tally;
 }
 
-void CheckTimes(const Log& log, Warnings& warnings) {
-  if (log.read.empty()) return;
-  // Where every read is long, long is no sign of a mistake.
-  const int64_t mean =
-      std::accumulate(log.read.begin(), log.read.end(), int64_t{0}) /
-      log.size();
+void CheckLengths(const Log& log, Warnings& warnings) {
+  constexpr int64_t kShortRead = kMicrosPerMinute / 10;
+  size_t known = 0, brief = 0;
+  for (const int64_t read : log.read) {
+    known += read != kNoTime;
+    brief += read > 0 && read < kShortRead;
+  }
   const Tally long_reads = RowsWhere(
-      log.size(), [&](size_t row) { return log.read[row] > kLongRead; });
-  if (long_reads.count() < log.size() || mean <= kLongRead) {
+      log.read.size(), [&](size_t row) { return log.read[row] > kLongRead; });
+  // Where every read is long, the unit is the likelier mistake.
+  if (known > 0 && long_reads.count() == known) {
+    warnings.emplace_back(
+        "every read lasts over 4 hours; check the unit of the read times");
+  } else {
     Report(long_reads, "a read lasts over 4 hours",
            "a report left open overnight counts as work and delays the cases "
            "behind it",
            warnings);
-  } else {
-    warnings.push_back(
-        "every read lasts over 4 hours; check the unit of the read times");
   }
-  Report(
-      RowsWhere(
-          log.read_start.size(),
-          [&](size_t row) { return log.read_start[row] < log.arrival[row]; }),
-      "a read starts before its case arrives",
-      "check the arrival column, and that all times are in one zone", warnings);
-  Report(OverlappingReads(log), "one reader's reads overlap",
-         "the time that they share counts twice as work", warnings);
+  if (known > 0 && brief == known) {
+    warnings.emplace_back(
+        "every read lasts under 6 seconds; check the unit of the read times, "
+        "since a spreadsheet keeps a duration as a share of a day");
+  }
 }
 
-void CheckClassifier(const Log& log, Warnings& warnings) {
-  const size_t urgent = std::count(log.truth.begin(), log.truth.end(), 0);
-  if (urgent == 0 || (urgent == log.size() && urgent > 1)) {
+void CheckTimes(const Log& log, Warnings& warnings) {
+  const Tally early = RowsWhere(log.read_start.size(), [&](size_t row) {
+    return log.read_start[row] != kNoTime &&
+           log.read_start[row] < log.arrival[row];
+  });
+  if (early.count() > 0) warnings.push_back(EarlyReadsWarning(early));
+  bool shared = false;
+  const Tally overlaps = OverlappingReads(log, shared);
+  Report(overlaps, "one reader's reads overlap",
+         shared ? "the time that they share counts twice as work, and where "
+                  "several exams share a report, --group_by=COLUMN with the "
+                  "report's id makes one case of them"
+                : "the time that they share counts twice as work",
+         warnings);
+}
+
+void CheckTruth(const Log& log, Warnings& warnings) {
+  const size_t known =
+      log.truth.size() - std::ranges::count(log.truth, kNoClass);
+  const size_t urgent = std::ranges::count(log.truth, 0);
+  if (known > 0 && (urgent == 0 || (urgent == known && urgent > 1))) {
     warnings.push_back(
         absl::StrCat(urgent == 0 ? "there is no " : "there is nothing but the ",
                      log.class_names[0], urgent == 0 ? " case" : " class",
-                     " among ", Counted(log.size(), "row"),
+                     " among ", Counted(known, "row"),
                      "; check the column with the truth, and --urgent_values"));
   }
-  // An odd stride does not fall into step with rows that alternate.
+}
+
+// An odd stride does not fall into step with rows that alternate.
+size_t SampleStride(const Log& log) {
+  return log.size() / kClassifierSample | 1;
+}
+
+// A device may aim at any class, and is wrong only if it finds none.
+void CheckDevice(const Log& log, size_t device, Warnings& warnings) {
+  double best = -1;
+  for (size_t target = 0; target + 1 < log.class_names.size(); ++target) {
+    const ClassifierQuality quality =
+        MeasureDevice(log, device, 0.5, target, SampleStride(log));
+    best = std::max(best, quality.auc.value_or(-1));
+  }
+  if (best < 0 || best >= 0.5) return;
+  warnings.push_back(absl::StrFormat(
+      "the AUC of device %s is %.3f, under 0.5: its score looks inverted, or "
+      "is "
+      "no better than chance; it should be higher for urgent cases",
+      Quoted(log.devices[device].name), best));
+}
+
+void CheckClassifier(const Log& log, Warnings& warnings) {
   const ClassifierQuality quality =
-      MeasureClassifier(log, 0.5, log.size() / kClassifierSample | 1);
+      MeasureClassifier(log, 0.5, SampleStride(log));
   if (quality.scored == 0 && quality.cases == log.size()) {
-    warnings.push_back("no case has a score or a flag");
+    warnings.emplace_back("no case has a score or a flag");
   }
   if (quality.auc && *quality.auc < 0.5) {
     warnings.push_back(absl::StrFormat(
         "the AUC is %.3f over %s, under 0.5: the score looks inverted, or is "
         "no better than chance; it should be higher for urgent cases",
-        *quality.auc, Counted(quality.scored, "case")));
+        *quality.auc, Counted(quality.judged, "case")));
   }
   // Calibrated scores miss each bin's share by chance alone; count the rest.
   double excess = 0;
@@ -160,26 +208,34 @@ void CheckClassifier(const Log& log, Warnings& warnings) {
         std::max(0.0, std::abs(bin.urgent_share - bin.mean_score) - 2 * noise);
     scores += bin.cases * bin.mean_score;
   }
-  if (quality.scored >= 50 && excess > 5 &&
+  if (quality.judged >= 50 && excess > 5 &&
       excess > 0.1 * std::max<double>(scores, quality.scored_urgent)) {
     warnings.push_back(absl::StrFormat(
         "the scores are far from calibrated over %s: as probabilities they "
         "promise %s urgent cases and there are %s, or they fall in the wrong "
         "ranges; policies take a score as a probability, and `alphapoint tune` "
         "fits a calibration",
-        Counted(quality.scored, "case"), Grouped(std::llround(scores)),
+        Counted(quality.judged, "case"), Grouped(std::llround(scores)),
         Grouped(quality.scored_urgent)));
   }
 }
 
 }  // namespace
 
+std::string EarlyReadsWarning(const Tally& rows) {
+  return "a read starts before its case arrives in " + rows.Describe("row") +
+         "; check the arrival column, and that all times are in one zone";
+}
+
 std::vector<std::string> FindProblems(const Log& log) {
   Warnings warnings;
   if (log.size() == 0) return warnings;
   CheckIds(log.id, warnings);
+  CheckLengths(log, warnings);
   CheckTimes(log, warnings);
-  CheckClassifier(log, warnings);
+  CheckTruth(log, warnings);
+  if (log.devices.empty() && HasAnswers(log)) CheckClassifier(log, warnings);
+  for (size_t d = 0; d < log.devices.size(); ++d) CheckDevice(log, d, warnings);
   return warnings;
 }
 

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "base/text.h"
 #include "trace/log.h"
 
 namespace alphapoint {
@@ -14,6 +15,9 @@ namespace alphapoint {
 // count the log's cases from 1. On a long log the classifier is judged from a
 // sample, so that this is cheap enough for every run.
 std::vector<std::string> FindProblems(const Log& log);
+
+// The warning about reads that start before their cases arrive.
+std::string EarlyReadsWarning(const Tally& rows);
 
 }  // namespace alphapoint
 

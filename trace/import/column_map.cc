@@ -1,337 +1,351 @@
 #include "trace/import/column_map.h"
 
 #include <algorithm>
-#include <map>
-#include <utility>
+#include <set>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
-#include "absl/strings/str_replace.h"
 #include "base/status.h"
 #include "base/suggest.h"
 #include "base/text.h"
-#include "trace/import/column_guess.h"
+#include "trace/columns.h"
+#include "trace/import/column_names.h"
+#include "trace/import/pairs.h"
 
 namespace alphapoint {
 namespace {
 
 using Names = std::vector<std::string>;
-using Mapping = std::map<std::string, std::string>;  // Ours to theirs.
 
-Names AllRoles(const Names& class_names) {
+Names AllRoles(const Names& class_names, const ImportOptions& options) {
   Names roles = SplitList(
       "case_id,arrival,arrival_minutes,read_start,read_end,read_minutes,"
-      "read_seconds,score,flagged,urgent,class,predicted_class,stat,scored_at,"
-      "expected_minutes,procedure,reader,alpha,posterior,set_asides,join_id",
+      "read_seconds,score,flagged,urgent,class,predicted_class,scored_at,event,"
+      "time,join_id,device",
       ',');
+  for (const ColumnSpec& spec : LogColumns()) {
+    if (!spec.entangled) roles.emplace_back(spec.name);
+  }
   for (const std::string& name : class_names) roles.push_back("score_" + name);
+  for (const DeviceOptions& device : options.devices) {
+    for (const char* column : {"score", "flagged", "scored_at"}) {
+      roles.push_back(DeviceRole(device.name, column));
+    }
+  }
   return roles;
-}
-
-absl::StatusOr<Mapping> ParseMapping(const std::string& flag,
-                                     const Names& roles) {
-  Mapping mapping;
-  std::string* last = nullptr;
-  for (const std::string& part : SplitList(flag, ',')) {
-    const size_t equals = part.find('=');
-    if (equals == std::string::npos) {
-      if (last == nullptr) {
-        return UsageError("--columns takes OURS=THEIRS,..., not " +
-                          Quoted(part));
-      }
-      absl::StrAppend(last, ", ", part);  // Their name has a comma in it.
-      continue;
-    }
-    const std::string ours = part.substr(0, equals);
-    const auto role = std::find_if(roles.begin(), roles.end(), [&](auto& r) {
-      return NameKey(r) == NameKey(ours);
-    });
-    if (role == roles.end()) {
-      const std::string nearest = NearestName(ours, roles);
-      return UsageError(absl::StrCat(
-          "--columns takes OURS=THEIRS, and ", Quoted(ours),
-          " is not one of ours; ",
-          nearest.empty() ? "those are " + absl::StrJoin(roles, ", ")
-                          : "did you mean " + nearest + "?"));
-    }
-    const auto [entry, fresh] =
-        mapping.emplace(*role, Trim(std::string_view{part}.substr(equals + 1)));
-    if (!fresh) {
-      return UsageError("--columns gives " + *role + " twice");
-    }
-    last = &entry->second;
-  }
-  return mapping;
-}
-
-// Something that a log needs or may have, and the sets of columns that can
-// give it, best first.
-struct Need {
-  std::vector<Names> ways;
-  bool required = false;
-};
-
-std::vector<Need> ListNeeds(LogPart part, const Names& class_names,
-                            const ImportOptions& options) {
-  const bool two = class_names.size() == 2;
-  Need answer = {{{"predicted_class"}, {"score"}}, true};
-  if (two) answer.ways = {{"score"}, {"flagged"}, {"predicted_class"}};
-  if (two && !options.flagged_values.empty())
-    std::swap(answer.ways[0], answer.ways[1]);
-  Names scores;
-  for (const std::string& name : class_names) scores.push_back("score_" + name);
-  answer.ways.insert(two ? answer.ways.end() : answer.ways.begin(), scores);
-
-  std::vector<Need> needs;
-  const bool timed = !options.scores_only;
-  if (part == LogPart::kResults) {
-    needs.push_back({{{"join_id"}}, true});
-  } else {
-    needs.push_back({{{"case_id"}}, !options.join.empty()});
-    if (!options.batch)
-      needs.push_back({{{"arrival"}, {"arrival_minutes"}}, timed});
-    needs.push_back(
-        {{{"read_seconds"}, {"read_minutes"}, {"read_start", "read_end"}},
-         timed});
-    needs.push_back({{{"read_start", "read_end"}}});
-    needs.push_back({{{"class"}}, true});
-    if (two) needs.back().ways.insert(needs.back().ways.begin(), {"urgent"});
-    for (const char* role : {"stat", "expected_minutes", "procedure", "reader",
-                             "alpha", "posterior", "set_asides"}) {
-      needs.push_back({{{role}}});
-    }
-  }
-  if (part == LogPart::kResults || options.join.empty()) {
-    needs.push_back(answer);
-    if (!options.batch) needs.push_back({{{"scored_at"}}});
-  }
-  return needs;
 }
 
 class ColumnChooser {
  public:
-  ColumnChooser(const Names& header, const Mapping& mapping)
-      : header_(header), mapping_(mapping), unused_(header) {}
+  ColumnChooser(const Names& header, const ColumnRequest& request)
+      : header_(header),
+        request_(request),
+        options_(request.options),
+        locator_(header, request.mapping, choice_.notes) {
+    choice_.used.resize(header.size());
+  }
 
-  absl::StatusOr<CellsByRole> Choose(const std::vector<Need>& needs,
-                                     Names& notes) {
-    std::vector<Need> unmet;
-    for (Need need : needs) {
-      // What the user mapped outranks what happens to have one of our names.
-      std::stable_partition(need.ways.begin(), need.ways.end(), [&](auto& way) {
-        return std::any_of(
-            way.begin(), way.end(),
-            [&](const std::string& role) { return mapping_.contains(role); });
-      });
-      AP_ASSIGN_OR_RETURN(const bool met, Meet(need, notes));
-      if (!met) unmet.push_back(need);
-    }
-    std::string missing;
-    for (const Need& need : unmet) {
-      if (!need.required) continue;
-      Names ways;
-      for (const Names& way : need.ways)
-        ways.push_back(absl::StrJoin(way, " and "));
-      absl::StrAppend(&missing, missing.empty() ? "" : "\n  and ",
-                      "there is no column ", absl::StrJoin(ways, ", or "));
-    }
-    if (missing.empty()) return std::move(chosen_);
-    return absl::FailedPreconditionError(
-        absl::StrCat(missing, "\n  ", ListColumns(header_), Advise(unmet)));
+  absl::StatusOr<ColumnChoice> Choose() {
+    request_.part == LogPart::kCases ? ChooseForCases() : ChooseForResults();
+    AP_RETURN_IF_ERROR(status_);
+    return std::move(choice_);
   }
 
  private:
-  absl::StatusOr<bool> Meet(const Need& need, Names& notes) {
-    const Names* taken = nullptr;
-    for (const Names& way : need.ways) {
-      CellsByRole found;
-      for (const std::string& role : way) {
-        AP_ASSIGN_OR_RETURN(Cells cells, Locate(role));
-        if (!cells.sources.empty()) found[role] = std::move(cells);
+  void ChooseForResults() {
+    if (!Meet({{"join_id"}})) Require("join_id");
+    const bool by_device = !options_.devices.empty() || IsMapped("device");
+    if (by_device) Meet({{"device"}});
+    const bool own_columns = !MeetDevices().empty();
+    if (own_columns) return;
+    // In a file of several devices, some may give scores and others flags.
+    const bool both =
+        Has("device") && Meet({{"score"}}) + Meet({{"flagged"}}) > 0;
+    if (!both && !MeetAnswer(by_device)) Require("score", "score, or flagged");
+    if (!options_.batch) Meet({{"scored_at"}});
+  }
+
+  void ChooseForCases() {
+    const bool events = !request_.events.empty();
+    if (!Meet({{"case_id"}}) && (events || !options_.joins.empty())) {
+      Require("case_id");
+    }
+    for (const char* role : {"event", "time"}) {
+      if (events && !Meet({{role}})) Require(role);
+    }
+    const bool needs_arrival =
+        !options_.since.empty() || !options_.until.empty();
+    const bool arrival = (needs_arrival || !options_.batch) &&
+                         MeetTime({{"arrival"}, {"arrival_minutes"}});
+    const bool length = MeetLength();
+    const bool truth = MeetTruth();
+    const bool answer = MeetOwnAnswer();
+    // A file in which nothing is known is no log even of scores.
+    const bool timed = !options_.scores_only || !(arrival || truth || answer);
+    if (!arrival && (needs_arrival || (timed && !options_.batch))) {
+      Require("arrival", "arrival, or arrival_minutes");
+    }
+    if (!length && timed && !options_.reads_optional) {
+      Require("read_minutes",
+              "read_seconds, or read_minutes, or read_start and read_end");
+    }
+    for (const ColumnSpec& spec : LogColumns()) {
+      if (!spec.entangled) MeetPlain(spec);
+    }
+    if (!options_.group_by.empty()) MeetGroup();
+    WarnOfIdleMappings();
+  }
+
+  bool MeetTime(const std::vector<Names>& ways) {
+    return request_.events.contains(ways[0][0]) || Meet(ways);
+  }
+
+  bool MeetLength() {
+    const bool duration = Meet({{"read_seconds"}, {"read_minutes"}});
+    const bool start = MeetTime({{"read_start"}});
+    // A batch has no times of day, so an end alone would tell nothing.
+    const bool end = (start || !options_.batch) && MeetTime({{"read_end"}});
+    if (start && !end) {
+      choice_.columns.erase("read_start");
+      choice_.notes.emplace_back(
+          "column read_start was not used, as there is no column read_end");
+    }
+    return duration || end;
+  }
+
+  bool MeetTruth() {
+    const bool two = request_.class_names.size() == 2;
+    if (two ? Meet({{"urgent"}, {"class"}}) : Meet({{"class"}})) return true;
+    if (!two && Offers("urgent")) {
+      Require("class",
+              "class, which more than two classes need in place of urgent");
+    } else if (two && !options_.urgent_values.empty()) {
+      Require("urgent", "urgent, or class");
+    }
+    return false;
+  }
+
+  bool MeetAnswer(bool of_device) {
+    std::vector<Names> ways = {{"score"}, {"flagged"}};
+    if (!options_.flagged_values.empty()) std::swap(ways[0], ways[1]);
+    if (!of_device) {
+      Names scores;
+      for (const std::string& name : request_.class_names) {
+        scores.push_back("score_" + name);
       }
+      if (scores.size() == 2) {
+        ways.insert(ways.end(), {{"predicted_class"}, scores});
+      } else {
+        ways.insert(ways.begin(), {scores, {"predicted_class"}});
+      }
+    }
+    return Meet(ways);
+  }
+
+  // Returns the devices that have columns of their own here.
+  std::set<std::string> MeetDevices() {
+    std::set<std::string> found;
+    for (const DeviceOptions& device : options_.devices) {
+      // With a second file, a device's columns may be in either.
+      const bool lenient = !options_.joins.empty();
+      if (!Meet({{DeviceRole(device.name, "score")},
+                 {DeviceRole(device.name, "flagged")}},
+                lenient)) {
+        continue;
+      }
+      found.insert(device.name);
+      if (!options_.batch)
+        Meet({{DeviceRole(device.name, "scored_at")}}, lenient);
+    }
+    return found;
+  }
+
+  bool MeetOwnAnswer() {
+    const bool joined = !options_.joins.empty();
+    if (options_.devices.empty()) {
+      if (joined) return true;
+      if (MeetAnswer(false)) {
+        if (!options_.batch) MeetTime({{"scored_at"}});
+        return true;
+      }
+      if (!options_.flagged_values.empty()) Require("flagged");
+      return false;
+    }
+    const std::set<std::string> found = MeetDevices();
+    for (const DeviceOptions& device : options_.devices) {
+      if (found.contains(device.name) || joined ||
+          (request_.one_of_several && !found.empty())) {
+        continue;
+      }
+      const std::string score = DeviceRole(device.name, "score");
+      Require(score, score + ", or " + DeviceRole(device.name, "flagged"));
+    }
+    for (const std::string role : {"score", "flagged"}) {
+      if (!Offers(role) || (joined && IsMapped(role))) continue;
+      choice_.warnings.push_back("column " + role +
+                                 " was not used, as --devices is given");
+    }
+    return joined || !found.empty();
+  }
+
+  void MeetPlain(const ColumnSpec& spec) {
+    const std::string role = spec.name;
+    // Such a column may have nothing to do with us, so it stops no import.
+    if (spec.kind == ColumnKind::kFreeName && !IsMapped(role)) {
+      if (const auto place = FindColumn(header_, role); !place.ok()) {
+        choice_.notes.push_back("no " + role + " was read, as " +
+                                std::string(place.status().message()));
+        return;
+      }
+    }
+    Meet({{role}});
+  }
+
+  // --group_by names the file's own columns, or else one of ours.
+  void MeetGroup() {
+    std::string absent;
+    const std::string& name = options_.group_by;
+    absl::StatusOr<Cells> cells = locator_.Named(name, false, absent);
+    status_.Update(cells.status());
+    if (!cells.ok()) return;
+    for (const auto& [role, ours] : choice_.columns) {
+      if (cells->sources.empty() && NameKey(role) == NameKey(name))
+        cells = ours;
+    }
+    if (cells->sources.empty()) {
+      status_.Update(NoSuchColumn("--group_by names", absent, header_));
+    }
+    choice_.columns["group"] = *std::move(cells);
+  }
+
+  void WarnOfIdleMappings() {
+    if (options_.batch || !options_.joins.empty()) return;
+    for (const auto& [role, theirs] : request_.mapping) {
+      if (theirs.empty() || sought_.contains(role)) continue;
+      choice_.warnings.push_back(
+          "--columns maps " + role + ", which has no effect here" +
+          (role == "event" || role == "time" ? " without --events" : ""));
+    }
+  }
+
+  // Takes the first of `ways`, each a set of roles, that the file has whole.
+  bool Meet(std::vector<Names> ways, bool lenient = false) {
+    lenient |= request_.one_of_several && request_.part == LogPart::kResults;
+    // What the user mapped outranks what happens to have one of our names.
+    std::ranges::stable_partition(ways, [&](const Names& way) {
+      return std::ranges::any_of(way,
+                                 [&](auto& role) { return IsMapped(role); });
+    });
+    const Names* taken = nullptr;
+    for (const Names& way : ways) {
+      CellsByRole found = Locate(way, lenient);
       if (found.size() < way.size()) continue;
       if (taken != nullptr) {
-        if (way[0] == "read_start" || mapping_.contains((*taken)[0])) continue;
-        notes.push_back(
-            absl::StrCat("column ", (*taken)[0], " was used, not ", way[0]));
+        SayUnused((*taken)[0], way[0]);
         continue;
       }
       taken = &way;
-      for (const auto& [role, cells] : found) {
-        for (const size_t place : cells.sources)
-          std::erase(unused_, header_[place]);
-      }
-      chosen_.merge(found);
+      for (const auto& [role, cells] : found) MarkUsed(cells);
+      choice_.columns.merge(found);
+    }
+    for (const Names& way : ways) {
+      if (taken == nullptr && !IsMapped(way[0]))
+        choice_.unmet.push_back(way[0]);
     }
     return taken != nullptr;
   }
 
-  // No sources if any of `parts` is absent.
-  absl::StatusOr<Cells> Gather(const Names& parts) const {
-    if (parts.size() > 8)
-      return UsageError("--columns joins at most 8 columns");
-    Cells cells;
-    for (const std::string& part : parts) {
-      AP_ASSIGN_OR_RETURN(const auto place, FindColumn(header_, part));
-      if (!place) return Cells();
-      absl::StrAppend(&cells.name, cells.sources.empty() ? "" : "+",
-                      header_[*place]);
-      cells.sources.push_back(*place);
-    }
-    return cells;
-  }
-
-  absl::StatusOr<Cells> Locate(const std::string& role) const {
-    const bool is_key = role == "join_id" && !mapping_.contains(role);
-    const auto mapped = mapping_.find(is_key ? "case_id" : role);
-    std::vector<Names> tries;
-    if (mapped != mapping_.end()) {
-      if (mapped->second.empty()) return Cells();
-      tries = {SplitList(mapped->second, '+'), {mapped->second}};
-    }
-    if (is_key) tries.push_back({"case_id"});
-    if (mapped == mapping_.end()) {
-      if (role == "arrival" || role == "scored_at" || role == "read_start" ||
-          role == "read_end") {
-        tries = {{role + "_date", role + "_time"},
-                 {role + "_date", role},
-                 {role, role + "_time"}};
-      }
-      tries.push_back({role});
-    }
-    for (const Names& parts : tries) {
-      AP_ASSIGN_OR_RETURN(Cells cells, Gather(parts));
-      if (!cells.sources.empty()) return cells;
-    }
-    if (mapped == mapping_.end() || is_key) return Cells();
-
-    std::string absent = mapped->second;
-    for (const std::string& part : tries[0]) {
-      if (!FindColumn(header_, part).value_or(0)) absent = part;
-    }
-    const std::string nearest = NearestName(absent, header_);
-    return absl::FailedPreconditionError(absl::StrCat(
-        "--columns takes ", role, " from ", Quoted(absent),
-        ", but there is no such column",
-        nearest.empty() ? "" : "; did you mean " + Quoted(nearest) + "?",
-        "\n  ", ListColumns(header_)));
-  }
-
-  // Guesses for all of a way's roles, or for none.
-  bool GuessWay(const Names& way, Mapping& proposal) {
-    Names unused = unused_;
-    Mapping guesses;
+  CellsByRole Locate(const Names& way, bool lenient) {
+    CellsByRole found;
     for (const std::string& role : way) {
-      const std::string guess = GuessColumn(role, unused);
-      if (guess.empty()) return false;
-      for (const std::string& part : SplitList(guess, '+'))
-        std::erase(unused, part);
-      guesses[role] = guess;
+      sought_.insert(role);
+      // Of "A|B", each of several files may have only one.
+      const bool either =
+          request_.one_of_several && IsMapped(role) &&
+          request_.mapping.at(role).find('|') != std::string::npos;
+      absl::StatusOr<Cells> cells = locator_.Locate(role, lenient || either);
+      status_.Update(cells.status());
+      if (cells.ok() && !cells->sources.empty())
+        found[role] = *std::move(cells);
     }
-    unused_ = std::move(unused);
-    proposal.merge(guesses);
-    return true;
+    return found;
   }
 
-  std::string Advise(const std::vector<Need>& unmet) {
-    // The proposal is pasted into a shell, so it holds only plain names.
-    std::erase_if(unused_, [](const std::string& name) {
-      return Quoted(name).size() != name.size() + 2 ||
-             name.find('=') != std::string::npos;
-    });
-    Mapping proposal = mapping_;
-    std::string hints;
-    for (const Need& need : unmet) {
-      const auto guessed = [&](const Names& way) {
-        return proposal.contains(way[0]) || GuessWay(way, proposal);
-      };
-      if (std::any_of(need.ways.begin(), need.ways.end(), guessed) ||
-          !need.required) {
-        continue;
-      }
-      const Names& way = need.ways[need.ways[0][0] == "read_seconds"];
-      for (const std::string& role : way) proposal[role] = "COLUMN";
-      if (way[0] == "arrival") {
-        hints +=
-            "\n  If all cases wait from the start, add --batch instead of "
-            "arrival.";
-      } else if (way[0] == "score") {
-        hints +=
-            "\n  If the AI's results are in a second file, add --join=FILE "
-            "instead of score.";
-      } else if (way[0] == "urgent") {
-        hints += "\n  If the truth is not yes or no, add --urgent_values=A,B.";
-      }
+  void SayUnused(const std::string& taken, const std::string& other) {
+    const std::string text =
+        absl::StrCat("column ", taken, " was used, not ", other);
+    if (IsMapped(other)) {
+      choice_.warnings.push_back(absl::StrCat(
+          text, ", though --columns maps both; map only the one that counts"));
+    } else {
+      choice_.notes.push_back(text);
     }
-    const std::string flag =
-        absl::StrJoin(proposal, ",", absl::PairFormatter("="));
-    return absl::StrCat("\n  Check this guess, then add it: --columns='",
-                        absl::StrReplaceAll(flag, {{"'", "'\\''"}}), "'",
-                        hints);
+  }
+
+  void MarkUsed(const Cells& cells) {
+    for (const size_t place : cells.sources) choice_.used[place] = true;
+    for (const std::vector<size_t>& fallback : cells.fallbacks) {
+      for (const size_t place : fallback) choice_.used[place] = true;
+    }
+  }
+
+  void Require(const std::string& role, const std::string& words = "") {
+    choice_.missing.emplace_back(role, words.empty() ? role : words);
+  }
+  bool Has(const std::string& role) const {
+    return choice_.columns.contains(role);
+  }
+  bool IsMapped(const std::string& role) const {
+    return request_.mapping.contains(role);
+  }
+  bool Offers(const std::string& role) {
+    sought_.insert(role);
+    return !locator_.Locate(role, true).value_or(Cells()).sources.empty();
   }
 
   const Names& header_;
-  const Mapping& mapping_;
-  Names unused_;
-  CellsByRole chosen_;
+  const ColumnRequest& request_;
+  const ImportOptions& options_;
+  ColumnChoice choice_;
+  ColumnLocator locator_;
+  std::set<std::string> sought_;
+  absl::Status status_;  // The first error.
 };
 
 }  // namespace
 
-absl::StatusOr<std::optional<size_t>> FindColumn(const Names& header,
-                                                 const std::string& name) {
-  const std::string key = NameKey(name);
-  for (const bool exact : {true, false}) {
-    std::optional<size_t> found;
-    for (size_t place = 0; place < header.size(); ++place) {
-      if (exact ? header[place] != name
-                : key.empty() || NameKey(header[place]) != key) {
-        continue;
-      }
-      if (found) {
-        return absl::FailedPreconditionError(
-            absl::StrCat("columns ", *found + 1, " and ", place + 1,
-                         " are both named ", Quoted(name), "; rename one"));
-      }
-      found = place;
-    }
-    if (found) return found;
-  }
-  return std::nullopt;
-}
-
-std::string ListColumns(const Names& header) {
-  constexpr size_t kShown = 100;
-  std::string list = "The file's columns are: ";
-  for (size_t i = 0; i < std::min(header.size(), kShown); ++i) {
-    absl::StrAppend(&list, i > 0 ? ", " : "", Quoted(header[i]));
-  }
-  return header.size() > kShown ? list + ", ..." : list;
-}
-
-absl::StatusOr<Table> ReadLogTable(Input input, LogPart part,
-                                   const Names& class_names,
-                                   const ImportOptions& options) {
-  const Names roles = AllRoles(class_names);
-  AP_ASSIGN_OR_RETURN(const Mapping mapping,
-                      ParseMapping(options.columns, roles));
-  Names likely = UsualColumnNames();
-  likely.insert(likely.end(), roles.begin(), roles.end());
-  for (const auto& [ours, theirs] : mapping) {
-    likely.push_back(theirs);
-    for (const std::string& name : SplitList(theirs, '+'))
-      likely.push_back(name);
-  }
-  Names notes;
-  const auto choose = [&](const Names& header) {
-    return ColumnChooser(header, mapping)
-        .Choose(ListNeeds(part, class_names, options), notes);
-  };
+absl::StatusOr<ColumnRequest> ColumnRequest::Of(LogPart part,
+                                                const Names& class_names,
+                                                const ImportOptions& options) {
+  ColumnRequest request = {part, options, class_names,
+                           AllRoles(class_names, options)};
+  const Names& roles = request.roles;
   AP_ASSIGN_OR_RETURN(
-      Table table,
-      ReadTable(std::move(input), {options.encoding, likely, choose}));
-  table.notes.insert(table.notes.end(), notes.begin(), notes.end());
-  return table;
+      const std::vector<Pair> pairs,
+      ParsePairs(options.columns, "--columns takes OURS=THEIRS,..."));
+  for (const Pair& pair : pairs) {
+    const auto role = std::ranges::find(roles, NameKey(pair.name), NameKey);
+    if (role == roles.end()) {
+      const std::string nearest = NearestName(pair.name, roles);
+      return UsageError(absl::StrCat(
+          "--columns takes OURS=THEIRS, and ", Quoted(pair.name),
+          " is not one of ours; ",
+          nearest.empty() ? "those are " + absl::StrJoin(roles, ", ")
+                          : "did you mean " + nearest + "?"));
+    }
+    if (!request.mapping.emplace(*role, pair.value).second) {
+      return UsageError("--columns gives " + *role + " twice");
+    }
+  }
+  if (part == LogPart::kCases) {
+    AP_ASSIGN_OR_RETURN(request.events, ParseEvents(options.events));
+  }
+  return request;
+}
+
+absl::StatusOr<ColumnChoice> ChooseColumns(const Names& header,
+                                           const ColumnRequest& request) {
+  return ColumnChooser(header, request).Choose();
 }
 
 }  // namespace alphapoint

@@ -32,7 +32,9 @@ ImportOptions ImportOptionsOf(const Settings& settings) {
   for (const std::string& path : settings.join()) {
     if (!path.empty()) options.joins.push_back(path);
   }
-  if (!options.joins.empty()) options.join = options.joins[0];
+  for (const Settings::Level& level : settings.levels()) {
+    options.levels.push_back(level.name());
+  }
   for (const Settings::Device& device : settings.devices()) {
     options.devices.push_back({device.name(), device.alerts_only()});
     if (device.has_score_scale()) {

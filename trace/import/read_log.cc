@@ -1,113 +1,67 @@
 #include "trace/import/read_log.h"
 
 #include <algorithm>
-#include <cmath>
+#include <optional>
 #include <utility>
 #include <vector>
 
-#include "absl/strings/str_cat.h"
-#include "absl/strings/str_join.h"
-#include "base/encoding.h"
 #include "base/input_file.h"
 #include "base/status.h"
 #include "base/text.h"
-#include "trace/cells/time_zone.h"
 #include "trace/checks/validate.h"
-#include "trace/format/trace_reader.h"
-#include "trace/import/csv_log.h"
+#include "trace/columns.h"
+#include "trace/hl7/hl7_log.h"
+#include "trace/import/answers.h"
+#include "trace/import/join.h"
+#include "trace/import/log_table.h"
+#include "trace/import/repairs.h"
+#include "trace/import/stored_log.h"
+#include "trace/import/table_log.h"
+#include "trace/table/workbook.h"
 
 namespace alphapoint {
 namespace {
 
-// A trace with a damaged start is told from text by its control characters.
-bool IsTrace(std::string_view head) {
-  if (!MarkedEncoding(head).empty()) return false;
-  const std::string_view start = head.substr(0, 256);
-  const size_t controls = std::count_if(
-      start.begin(), start.end(),
-      [](uint8_t c) { return c < '\t' || (c > '\r' && c < 0x1A); });
-  return controls > 8 || (controls > 0 && StartsLikeTrace(head));
+using Names = std::vector<std::string>;
+
+void AppendTexts(const Names& more, const std::string& prefix, Names& texts) {
+  for (const std::string& text : more) texts.push_back(prefix + text);
 }
 
-// Gives a trace's classes the user's names and order.
-absl::Status MatchClasses(const std::vector<std::string>& given,
-                          LoadedLog& loaded) {
-  Log& log = loaded.log;
-  if (given.empty() || given == log.class_names) return absl::OkStatus();
-  std::vector<size_t> places;
-  for (const std::string& name : log.class_names) {
-    places.push_back(std::find_if(given.begin(), given.end(),
-                                  [&](const std::string& other) {
-                                    return Lower(other) == Lower(name);
-                                  }) -
-                     given.begin());
+// Adds `more` to the end of `whole`, which may not have begun, and drops the
+// rows that `whole` already has.
+absl::Status Combine(LoadedLog more, const std::string& prefix,
+                     std::optional<LoadedLog>& whole) {
+  if (!whole) {
+    whole.emplace().log = std::move(more.log);
+  } else {
+    Log& log = whole->log;
+    AP_RETURN_IF_ERROR(MatchClasses(log.class_names, more));
+    if (more.log.dated != log.dated) {
+      return absl::FailedPreconditionError(
+          "one file's times are dates and another's are bare minutes");
+    }
+    if (log.timezone.empty()) log.timezone = more.log.timezone;
+    const size_t before = log.size();
+    AppendRows(std::move(more.log), log);
+    AP_RETURN_IF_ERROR(ValidateLog(log));
+    // With no id and no time, equal rows may well be different cases.
+    const bool telling = !log.id.empty() || std::ranges::min(log.arrival) <
+                                                std::ranges::max(log.arrival);
+    const std::vector<bool> repeats =
+        FindRepeats(log, {0, before}, std::vector<bool>(log.size(), telling));
+    if (const size_t count = std::ranges::count(repeats, true); count > 0) {
+      more.notes.push_back(kRepeatsNote + Counted(count, "row"));
+      const bool had_ids = !log.id.empty();
+      DropRows(repeats, log);
+      if (!had_ids) log.id = {};
+    }
   }
-  const bool two = given.size() == 2 && places.size() == 2;
-  const bool all_named = std::ranges::count(places, given.size()) == 0;
-  if (!all_named && two && places[0] != 1 && places[1] != 0) {
-    loaded.notes.push_back(absl::StrCat(
-        "the trace's classes ", absl::StrJoin(log.class_names, " and "),
-        " were taken as ", absl::StrJoin(given, " and ")));
-    places = {0, 1};
-  } else if (!all_named || (!log.score.empty() && places[0] != 0 && !two)) {
-    return absl::FailedPreconditionError(absl::StrCat(
-        "the trace's classes are ", absl::StrJoin(log.class_names, ", "),
-        all_named ? ", and --classes must keep the first of them first"
-                  : ", and --classes must name each of them"));
-  }
-  for (auto* column : {&log.truth, &log.predicted}) {
-    for (uint8_t& k : *column) k = k == kNoClass ? k : places[k];
-  }
-  for (double& score : log.score) score = places[0] == 0 ? score : 1 - score;
-  const size_t rows = log.class_scores.size() / places.size();
-  std::vector<double> scores(rows * given.size());
-  for (size_t row = 0; row < rows; ++row) {
-    const double* from = &log.class_scores[row * places.size()];
-    double* to = &scores[row * given.size()];
-    if (std::isnan(from[0])) std::fill_n(to, given.size(), from[0]);
-    for (size_t k = 0; k < places.size(); ++k) to[places[k]] = from[k];
-  }
-  log.class_scores = std::move(scores);
-  log.class_names = given;
+  whole->has_arrivals &= more.has_arrivals;
+  AppendTexts(more.notes, prefix, whole->notes);
+  AppendTexts(more.warnings, prefix, whole->warnings);
+  AppendTexts(more.proposals, "", whole->proposals);
   return absl::OkStatus();
-}
-
-absl::StatusOr<LoadedLog> ReadEitherForm(Input packed,
-                                         const ImportOptions& options) {
-  AP_ASSIGN_OR_RETURN(Input input, Unpack(std::move(packed)));
-  // An error here comes again when the reader needs these bytes.
-  const absl::Status peeked = input.Peek(32 << 10).status();
-  if (!IsTrace(input.buffered())) {
-    AP_RETURN_IF_ERROR(peeked);
-    AP_ASSIGN_OR_RETURN(LoadedLog loaded,
-                        ReadCsvLog(std::move(input), options));
-    AP_RETURN_IF_ERROR(ValidateLog(loaded.log));
-    return loaded;
-  }
-  LoadedLog loaded;
-  absl::StatusOr<Log> log =
-      options.recover ? RecoverTrace(input, loaded.warnings) : ReadTrace(input);
-  if (absl::IsDataLoss(log.status())) {
-    return absl::DataLossError(absl::StrCat(
-        log.status().message(),
-        "\n  If this is a trace, --recover keeps the blocks that are sound."));
-  }
-  AP_ASSIGN_OR_RETURN(loaded.log, std::move(log));
-  if (options.timezone.empty() && !LoadZone(loaded.log.timezone).ok()) {
-    return absl::FailedPreconditionError("the trace's time zone " +
-                                         Quoted(loaded.log.timezone) +
-                                         " is unknown; give --timezone");
-  }
-  AP_RETURN_IF_ERROR(MatchClasses(options.class_names, loaded));
-  return loaded;
-}
-
-absl::Status Join(ImportOptions options, LoadedLog& loaded) {
-  options.timezone = loaded.log.timezone;
-  AP_ASSIGN_OR_RETURN(Input packed, OpenInput(options.join));
-  AP_ASSIGN_OR_RETURN(Input input, Unpack(std::move(packed)));
-  AP_RETURN_IF_ERROR(JoinResults(std::move(input), options, loaded));
-  return ValidateLog(loaded.log);
 }
 
 void MakeBatch(Log& log) {
@@ -115,41 +69,159 @@ void MakeBatch(Log& log) {
   log.dated = false;
   log.timezone.clear();
   log.scored_at.clear();
+  for (DeviceColumns& device : log.devices) device.scored_at.clear();
   log.read_start.clear();
   log.read_end.clear();
+}
+
+// Takes files one by one, each by its form, and makes one log of them.
+class LogReader {
+ public:
+  // `options` must be checked, and outlive this.
+  LogReader(const ImportOptions& options, size_t files)
+      : options_(options), several_(files > 1) {}
+
+  absl::Status Add(TableInput input) {
+    const std::string name = name_ = input.file.name;
+    Input& bytes = input.file.input;
+    // An error here comes again when the reader needs these bytes.
+    const absl::Status peeked = bytes.Peek(32 << 10).status();
+    const std::string_view head = bytes.buffered();
+    const bool messages = StartsLikeHl7(head) || name.ends_with(".hl7") ||
+                          name.ends_with(".mllp");
+    if (messages ? tables_ || stored_ : !messages_.empty()) {
+      return InFile(name, absl::FailedPreconditionError(
+                              "HL7 messages cannot be mixed with other files; "
+                              "import them to a trace first"));
+    }
+    if (messages) {
+      messages_.push_back(std::move(input.file));
+      return absl::OkStatus();
+    }
+    if (!StartsLikeWorkbook(head) && IsTrace(head)) {
+      absl::StatusOr<LoadedLog> loaded = ReadTraceLog(bytes, options_);
+      AP_RETURN_IF_ERROR(InFile(name, loaded.status()));
+      return InFile(
+          name,
+          Combine(*std::move(loaded),
+                  several_ ? "in " + DisplayName(name) + ", " : "", stored_));
+    }
+    AP_RETURN_IF_ERROR(InFile(name, peeked));
+    if (!tables_) {
+      AP_ASSIGN_OR_RETURN(
+          LogTable table,
+          LogTable::Create(LogPart::kCases,
+                           options_.class_names.empty() ? Log().class_names
+                                                        : options_.class_names,
+                           options_, several_));
+      tables_.emplace(std::move(table));
+    }
+    return tables_->Add(std::move(input));
+  }
+
+  absl::StatusOr<LoadedLog> Finish() {
+    if (!messages_.empty()) {
+      AP_ASSIGN_OR_RETURN(stored_, ReadHl7Log(std::move(messages_), options_));
+      if (stored_->log.size() == 0) return *std::move(stored_);
+      AP_RETURN_IF_ERROR(Named(ValidateLog(stored_->log)));
+    }
+    if (stored_) {
+      AP_RETURN_IF_ERROR(Named(ShapeStoredLog(options_, *stored_, aliases_)));
+      if (!tables_) NoteTableOptions(options_, *stored_);
+    }
+    std::optional<LoadedLog> whole = std::move(stored_);
+    if (tables_) {
+      AP_ASSIGN_OR_RETURN(LoadedLog loaded,
+                          ReadTableLog(*tables_, options_, aliases_));
+      tables_.reset();
+      if (loaded.log.size() == 0) {
+        return Named(absl::FailedPreconditionError("no row is a case"));
+      }
+      AP_RETURN_IF_ERROR(Named(ValidateLog(loaded.log)));
+      AP_RETURN_IF_ERROR(Combine(std::move(loaded), "", whole));
+    }
+    if (!whole) return UsageError("no log is given");
+    AP_RETURN_IF_ERROR(Complete(*whole));
+    return *std::move(whole);
+  }
+
+ private:
+  absl::Status Named(const absl::Status& status) const {
+    return several_ ? status : InFile(name_, status);
+  }
+
+  // What is done to a log of any form.
+  absl::Status Complete(LoadedLog& loaded) const {
+    Log& log = loaded.log;
+    if (!options_.timezone.empty()) {
+      log.timezone = log.dated ? options_.timezone : "";
+    }
+    if (!options_.joins.empty()) {
+      ImportOptions local = options_;
+      local.timezone = log.timezone;
+      AP_RETURN_IF_ERROR(JoinResults(local, aliases_, loaded));
+      AP_RETURN_IF_ERROR(InFile(options_.joins[0], ValidateLog(log)));
+    }
+    SettleSilentDevices(options_, loaded);
+    if (options_.batch) {
+      MakeBatch(log);
+    } else if (loaded.has_arrivals) {
+      RepairTimes(loaded);
+    }
+    loaded.has_reads = !log.read.empty();
+    NoteWhatIsLacking(options_, loaded);
+    if (options_.scores_only && log.read.empty() && log.read_end.empty()) {
+      log.read.resize(log.size());
+    }
+    return absl::OkStatus();
+  }
+
+  const ImportOptions& options_;
+  bool several_;
+  std::string name_;  // Of the last file.
+  std::optional<LogTable> tables_;
+  std::optional<LoadedLog> stored_;
+  std::vector<NamedInput> messages_;
+  Aliases aliases_;
+};
+
+absl::StatusOr<ImportOptions> CheckCall(const Names& paths,
+                                        const ImportOptions& options) {
+  if (std::ranges::count(paths, "-") + std::ranges::count(options.joins, "-") >
+      1) {
+    return UsageError(
+        "the log and --join cannot both be standard input, nor can two logs");
+  }
+  return CheckOptions(options);
 }
 
 }  // namespace
 
 absl::StatusOr<LoadedLog> ReadLog(Input input, const std::string& name,
                                   const ImportOptions& options) {
-  AP_ASSIGN_OR_RETURN(const ImportOptions checked, CheckOptions(options));
-  if (name == "-" && checked.join == "-") {
-    return UsageError("the log and --join cannot both be standard input");
-  }
-  absl::StatusOr<LoadedLog> loaded = ReadEitherForm(std::move(input), checked);
-  AP_RETURN_IF_ERROR(InFile(name, loaded.status()));
-  Log& log = loaded->log;
-  if (!checked.timezone.empty())
-    log.timezone = log.dated ? checked.timezone : "";
-  if (!checked.join.empty()) {
-    AP_RETURN_IF_ERROR(InFile(checked.join, Join(checked, *loaded)));
-  }
-  if (checked.batch) MakeBatch(log);
-  return loaded;
+  AP_ASSIGN_OR_RETURN(const ImportOptions checked, CheckCall({name}, options));
+  absl::StatusOr<Input> unpacked = Unpack(std::move(input));
+  AP_RETURN_IF_ERROR(InFile(name, unpacked.status()));
+  LogReader reader(checked, 1);
+  AP_RETURN_IF_ERROR(reader.Add({{name, *std::move(unpacked)}}));
+  return reader.Finish();
 }
 
 absl::StatusOr<LoadedLog> ReadLog(const std::string& path,
                                   const ImportOptions& options) {
-  absl::StatusOr<Input> input = OpenInput(path, options.progress);
-  AP_RETURN_IF_ERROR(InFile(path, input.status()));
-  return ReadLog(*std::move(input), path, options);
+  return ReadLog(Names{path}, options);
 }
 
-absl::StatusOr<LoadedLog> ReadLog(const std::vector<std::string>& paths,
+absl::StatusOr<LoadedLog> ReadLog(const Names& paths,
                                   const ImportOptions& options) {
-  if (paths.size() != 1) return UsageError("give one log");
-  return ReadLog(paths[0], options);
+  AP_ASSIGN_OR_RETURN(const ImportOptions checked, CheckCall(paths, options));
+  LogReader reader(checked, paths.size());
+  for (const std::string& path : paths) {
+    AP_ASSIGN_OR_RETURN(TableInput input,
+                        OpenTableInput(path, checked.progress));
+    AP_RETURN_IF_ERROR(reader.Add(std::move(input)));
+  }
+  return reader.Finish();
 }
 
 }  // namespace alphapoint

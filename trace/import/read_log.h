@@ -12,13 +12,15 @@
 
 namespace alphapoint {
 
-// Reads a trace or a CSV log, gzipped or not; "-" is standard input. The log
-// has cases and passes ValidateLog(). A malformed option is a usage error;
-// any other error names the file.
+// Reads a trace, a CSV file, a workbook or HL7 messages, gzipped or not; "-" is
+// standard input. The log passes ValidateLog(), and has cases unless it is of
+// HL7 messages and `options.advise` is set. A malformed option is a usage
+// error; any other error names the file.
 absl::StatusOr<LoadedLog> ReadLog(const std::string& path,
                                   const ImportOptions& options);
 
-// Reads several files as one log.
+// Reads several files as one log. A row that an earlier file holds too counts
+// once. HL7 messages cannot be mixed with the other forms.
 absl::StatusOr<LoadedLog> ReadLog(const std::vector<std::string>& paths,
                                   const ImportOptions& options);
 

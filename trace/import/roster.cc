@@ -10,11 +10,15 @@
 #include "absl/strings/str_replace.h"
 #include "base/input_file.h"
 #include "base/status.h"
+#include "trace/cells/placeholders.h"
 #include "trace/cells/time_columns.h"
 #include "trace/cells/value_columns.h"
 #include "trace/columns.h"
-#include "trace/import/column_map.h"
+#include "trace/import/column_guess.h"
+#include "trace/import/column_names.h"
 #include "trace/import/posts.h"
+#include "trace/table/gather.h"
+#include "trace/table/table_file.h"
 
 namespace alphapoint {
 namespace {
@@ -81,10 +85,7 @@ int ParseWeekdays(std::string_view text) {
 }
 
 int64_t ReadTimeOfDay(Table& table, const Cells& cells, size_t row) {
-  const std::optional<Stamp> stamp = ParseStamp(cells.text[row]);
-  if (stamp && stamp->form == Stamp::Form::kTimeOnly && !stamp->offset) {
-    return stamp->of_day;
-  }
+  if (const auto time = ParseTimeOfDay(cells.text[row])) return *time;
   table.Reject(row, &cells, "is not a time of day, such as 08:00");
   return 0;
 }
@@ -206,6 +207,7 @@ absl::StatusOr<std::vector<Shift>> ReadDatedShifts(
     ends = times.Read(end, {.after = &after,
                             .borrowed_date = end.sources.size() > 1,
                             .max_gap = 2 * kMicrosPerDay});
+    RejectPlaceholders({{&start, &starts}, {&end, &ends}}, table);
   }
   std::vector<Shift> shifts;
   for (size_t row = 0; row < table.size(); ++row) {
@@ -216,8 +218,8 @@ absl::StatusOr<std::vector<Shift>> ReadDatedShifts(
   return shifts;
 }
 
-absl::StatusOr<CellsByRole> ChooseColumns(
-    const std::vector<std::string>& header) {
+absl::StatusOr<CellsByRole> ChooseRosterColumns(const TableFile& file) {
+  const std::vector<std::string>& header = file.header;
   constexpr const char* kNames[][2] = {
       {"reader", "reader,radiologist,name"},
       {"start", "start,start_minutes,start_time,from"},
@@ -234,10 +236,19 @@ absl::StatusOr<CellsByRole> ChooseColumns(
     }
   }
   // Times under names that we do not know must not pass for no times at all.
-  const bool timed =
-      std::ranges::count_if(header, [](auto& name) { return !name.empty(); }) >
-      static_cast<int>(columns.count("reader") + columns.count("sections") +
-                       columns.count("speed"));
+  const std::vector<Record> sample = SampleCases(file);
+  bool timed = columns.size() > columns.count("reader") +
+                                    columns.count("sections") +
+                                    columns.count("speed");
+  for (size_t place = 0; place < header.size(); ++place) {
+    if (std::ranges::any_of(columns, [&](const auto& column) {
+          return column.second.sources[0] == place;
+        })) {
+      continue;
+    }
+    const ColumnLook look(sample, place);
+    timed |= look.clocks || look.numbers;
+  }
   for (const std::string role : {"reader", "start", "end"}) {
     if (columns.contains(role) || (!timed && role != "reader")) continue;
     return absl::FailedPreconditionError(
@@ -309,7 +320,7 @@ absl::StatusOr<Roster> RosterFile::Contents::Over(const Log& log,
     AP_ASSIGN_OR_RETURN(roster.shifts,
                         ReadDatedShifts(rows, posts, log, origin, local));
   }
-  AP_RETURN_IF_ERROR(rows.Settle(Table::BadRows::kStop));
+  AP_RETURN_IF_ERROR(rows.Settle({}));
   if (!roster.always_on_duty && rows.Find("day")) {
     AP_RETURN_IF_ERROR(RepeatWeek(log, roster));
   }
@@ -321,24 +332,28 @@ absl::StatusOr<Roster> RosterFile::Contents::Over(const Log& log,
   return roster;
 }
 
-absl::StatusOr<RosterFile> RosterFile::Read(NamedInput file,
+absl::StatusOr<RosterFile> RosterFile::Open(TableInput input,
                                             const ImportOptions& options) {
   auto contents = std::make_shared<Contents>();
-  contents->name = file.name;
+  contents->name = input.file.name;
   AP_ASSIGN_OR_RETURN(contents->options, CheckOptions(options));
   const auto read = [&]() -> absl::Status {
-    AP_ASSIGN_OR_RETURN(Input input, Unpack(std::move(file.input)));
     AP_ASSIGN_OR_RETURN(
-        contents->table,
-        ReadTable(std::move(input),
+        TableFile table,
+        OpenTable(std::move(input),
                   {options.encoding,
-                   {"reader", "day", "date", "start", "end", "start_minutes",
-                    "end_minutes", "sections", "speed"},
-                   ChooseColumns}));
+                   options.sheet,
+                   /*sheet_is_hint=*/true,
+                   {"reader", "radiologist", "name", "day", "date", "start",
+                    "end", "from", "to", "start_time", "end_time",
+                    "start_minutes", "end_minutes", "sections", "speed"}}));
+    Gathering how;
+    AP_ASSIGN_OR_RETURN(how.columns, ChooseRosterColumns(table));
+    AP_RETURN_IF_ERROR(Gather(table, how, contents->table));
     contents->posts = ReadPosts(contents->table);
-    return contents->table.Settle(Table::BadRows::kStop);
+    return contents->table.Settle({});
   };
-  AP_RETURN_IF_ERROR(InFile(file.name, read()));
+  AP_RETURN_IF_ERROR(InFile(contents->name, read()));
   RosterFile roster;
   roster.contents_ = std::move(contents);
   return roster;
@@ -346,9 +361,15 @@ absl::StatusOr<RosterFile> RosterFile::Read(NamedInput file,
 
 absl::StatusOr<RosterFile> RosterFile::Read(const std::string& path,
                                             const ImportOptions& options) {
-  absl::StatusOr<Input> input = OpenInput(path);
-  AP_RETURN_IF_ERROR(InFile(path, input.status()));
-  return Read(NamedInput{path, *std::move(input)}, options);
+  AP_ASSIGN_OR_RETURN(TableInput input, OpenTableInput(path));
+  return Open(std::move(input), options);
+}
+
+absl::StatusOr<RosterFile> RosterFile::Read(NamedInput file,
+                                            const ImportOptions& options) {
+  absl::StatusOr<Input> input = Unpack(std::move(file.input));
+  AP_RETURN_IF_ERROR(InFile(file.name, input.status()));
+  return Open({{file.name, *std::move(input)}}, options);
 }
 
 absl::StatusOr<Roster> RosterFile::Over(const Log& log, int64_t origin) const {

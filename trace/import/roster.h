@@ -15,6 +15,8 @@
 
 namespace alphapoint {
 
+struct TableInput;
+
 // Microseconds on the log's own clock, with start < end.
 struct Shift {
   uint32_t reader;  // Index into Roster::readers.
@@ -55,6 +57,9 @@ class RosterFile {
 
  private:
   struct Contents;
+  static absl::StatusOr<RosterFile> Open(TableInput input,
+                                         const ImportOptions& options);
+
   std::shared_ptr<const Contents> contents_;
 };
 

@@ -1,6 +1,7 @@
 #include "trace/table/csv_records.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "base/status.h"
@@ -15,9 +16,20 @@ struct CsvRecords::Cursor {
   uint64_t line_breaks = 0;
 };
 
-CsvRecords::CsvRecords(Input& input, char separator)
-    : input_(input), separator_(separator) {
-  for (const uint8_t c : {separator, '\n', '\r'}) ends_cell_[c] = true;
+CsvRecords::CsvRecords(Input input, std::string_view separator)
+    : input_(std::move(input)), separator_(separator) {
+  for (const uint8_t c : {separator[0], '\n', '\r'}) ends_cell_[c] = true;
+}
+
+double CsvRecords::Growth() const {
+  return 1.0 * input_.size_hint() / std::max<uint64_t>(input_.offset(), 1);
+}
+
+// Other characters share the first byte of a separator that has several.
+inline bool CsvRecords::EndsCell(const char* at, const char* end) const {
+  return ends_cell_[static_cast<uint8_t>(*at)] &&
+         (!(*at & 0x80) ||
+          std::string_view(at, end - at).starts_with(separator_));
 }
 
 absl::StatusOr<bool> CsvRecords::Next() {
@@ -47,22 +59,23 @@ CsvRecords::Outcome CsvRecords::Split(Cursor& cursor) {
   cells_.clear();
   with_quotes_.clear();
   const char* const end = cursor.end;
-  for (const char* at = cursor.at;; ++at) {
-    if (cells_.size() == kMaxCsvColumns) return Outcome::kTooWide;
-    while (at != end && *at == ' ') ++at;
+  const char separator = separator_[0];
+  for (const char* at = cursor.at;; at += separator_.size()) {
+    if (cells_.size() == kMaxColumns) return Outcome::kTooWide;
+    while (at != end && *at == ' ' && separator != ' ') ++at;
     const char* const begin = at;
-    if (at != end && *at == '"') {
+    if (at != end && *at == '"' && separator != '"') {
       cursor.at = at;
       const Outcome outcome = SplitQuoted(cursor);
       if (outcome != Outcome::kDone) return outcome;
       at = cursor.at;
     }
     if (at == begin) {
-      while (at != end && !ends_cell_[static_cast<uint8_t>(*at)]) ++at;
+      while (at != end && !EndsCell(at, end)) ++at;
       const std::string_view cell = Trim(std::string_view(begin, at - begin));
       cells_.emplace_back(cell.data(), cell.size());
     }
-    if (at != end && *at == separator_) continue;
+    if (at != end && *at == separator) continue;
     // A CR at the end of the bytes may yet be followed by an LF.
     if (!cursor.whole && end - at < 2) return Outcome::kNeedsMore;
     if (at != end && *at++ == '\r' && at != end && *at == '\n') ++at;
@@ -91,8 +104,11 @@ CsvRecords::Outcome CsvRecords::SplitQuoted(Cursor& cursor) {
   }
   const std::string_view text(begin, at - begin);
   ++at;
-  while (at != end && *at != separator_ && (*at == ' ' || *at == '\t')) ++at;
-  if (at != end && !ends_cell_[static_cast<uint8_t>(*at)]) {
+  while (at != end && *at != separator_[0] && (*at == ' ' || *at == '\t')) ++at;
+  if (!cursor.whole && static_cast<size_t>(end - at) < separator_.size()) {
+    return Outcome::kNeedsMore;
+  }
+  if (at != end && !EndsCell(at, end)) {
     return line_breaks > 0 ? Outcome::kStrayQuote : Outcome::kDone;
   }
   if (doubled) with_quotes_.push_back(cells_.size());
@@ -126,7 +142,7 @@ absl::Status CsvRecords::Fault(Outcome outcome) const {
           "rows would be lost in it; remove the quote or close it");
     case Outcome::kTooWide:
       return absl::ResourceExhaustedError(absl::StrCat(
-          place, "more than the limit of ", kMaxCsvColumns, " columns"));
+          place, "more than the limit of ", kMaxColumns, " columns"));
     default:
       return absl::ResourceExhaustedError(
           place +

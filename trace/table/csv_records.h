@@ -14,39 +14,36 @@
 
 #include "absl/status/statusor.h"
 #include "base/input.h"
+#include "trace/table/records.h"
 
 namespace alphapoint {
 
-inline constexpr size_t kMaxLineBytes = 1 << 20;
-inline constexpr size_t kMaxCsvColumns = 4096;
-
-class CsvRecords {
+// Lines end in LF, CR or both. Space around a cell is trimmed, and space inside
+// its quotes is kept.
+class CsvRecords final : public Records {
  public:
-  // `input` must outlive this.
-  CsvRecords(Input& input, char separator);
+  // `separator` is one character, in UTF-8.
+  CsvRecords(Input input, std::string_view separator);
 
-  // Moves to the next record; false at the end. Lines end in LF, CR or both.
-  absl::StatusOr<bool> Next();
-
-  // At least one, valid until Next(). Space around a cell is trimmed, and space
-  // inside its quotes is kept.
-  const std::vector<std::string_view>& cells() const { return cells_; }
-  // Where the record starts, from 1.
-  uint64_t line() const { return line_; }
+  absl::StatusOr<bool> Next() override;
+  const Record& cells() const override { return cells_; }
+  uint64_t line() const override { return line_; }
+  double Growth() const override;
 
  private:
   enum class Outcome { kDone, kNeedsMore, kOpenQuote, kStrayQuote, kTooWide };
   struct Cursor;
 
+  bool EndsCell(const char* at, const char* end) const;
   Outcome Split(Cursor& cursor);
   Outcome SplitQuoted(Cursor& cursor);
   void UndoubleQuotes(size_t record_bytes);
   absl::Status Fault(Outcome outcome) const;
 
-  Input& input_;
-  char separator_;
+  Input input_;
+  std::string separator_;
   bool ends_cell_[256] = {};
-  std::vector<std::string_view> cells_;
+  Record cells_;
   std::vector<size_t> with_quotes_;  // Cells that hold a doubled quote.
   std::string undoubled_;
   uint64_t line_ = 0;

@@ -11,6 +11,7 @@
 #include "absl/time/time.h"
 #include "base/status.h"
 #include "base/text.h"
+#include "trace/cells/numbers.h"
 #include "trace/cells/time_zone.h"
 #include "trace/checks/validate.h"
 #include "trace/columns.h"

@@ -21,9 +21,6 @@ namespace alphapoint {
 // reading it back takes those as options.
 absl::Status WriteCsvLog(const Log& log, const Sink& sink);
 
-// Stands for a value that is not known, where an empty cell would be a bad row.
-inline constexpr std::string_view kUnknownCell = "(unknown)";
-
 // One column of what WriteCsvLog() writes. It refers to its log.
 struct SpelledColumn {
   std::string name;

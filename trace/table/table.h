@@ -1,4 +1,5 @@
-// The cells that were wanted from a CSV file, and what is wrong with its rows.
+// The cells that were wanted from one or more files, and what is wrong with
+// their rows.
 //
 // Columns are held whole because a cell's meaning, such as whether the day or
 // the month comes first, can depend on any other cell of its column.
@@ -16,8 +17,10 @@
 #include <vector>
 
 #include "absl/status/status.h"
+#include "absl/types/span.h"
 #include "base/text.h"
 #include "trace/log.h"
+#include "trace/table/records.h"
 
 namespace alphapoint {
 
@@ -55,58 +58,92 @@ class CellText {
 struct Cells {
   std::string name;             // As the file has it; "A+B" where joined.
   std::vector<size_t> sources;  // Places in the header.
-  CellText text;                // Joined cells have a space between them.
+  // Other sources, of which the first that is not empty stands in for an empty
+  // cell, as "A|B" asks.
+  std::vector<std::vector<size_t>> fallbacks;
+  CellText text;  // Joined cells have a space between them.
 };
 
 // By our name for each.
 using CellsByRole = std::map<std::string, Cells, std::less<>>;
 
+// What Table::Settle() does with bad rows.
+struct BadRowPolicy {
+  enum Action { kStop, kStopAndOfferSkip, kSkip };
+  Action action = kStop;
+  // Each row's class, where there is one. Skipping is not offered where it
+  // would cost most of a class, and it warns where it changes their mix.
+  absl::Span<const uint8_t> truth;
+  absl::Span<const std::string> class_names;
+};
+
 class Table {
  public:
   CellsByRole columns;
-
-  char separator = ',';
   std::vector<std::string> notes;
   std::vector<std::string> warnings;
 
   size_t size() const { return rows_; }
-  // Counts one more row, which starts on `line` of the file.
-  void AddRow(uint64_t line) {
-    if (jumps_.empty() || jumps_.back().second != line - rows_)
-      jumps_.emplace_back(rows_, line - rows_);
-    ++rows_;
-  }
-  uint64_t Line(size_t row) const;
   // Null if the file has no such column.
   Cells* Find(std::string_view role);
 
+  // The rows that are added from now on come from this file.
+  void AddFile(const FileTraits& traits);
+  // Counts one more row, which starts on `line` of the file.
+  void AddRow(uint64_t line) {
+    if (jumps_.empty() || jumps_.back().second != line - rows_) {
+      jumps_.emplace_back(rows_, line - rows_);
+    }
+    ++rows_;
+  }
+  // The first row of each file.
+  const std::vector<size_t>& file_starts() const { return file_starts_; }
+  const FileTraits& FileOf(size_t row) const;
+  uint64_t Line(size_t row) const;
+  // "line 7", or with several files "march.csv: line 7".
+  std::string Place(size_t row) const;
+  // "2 rows (lines 7, 9)", for a tally of rows from 0.
+  std::string Describe(const Tally& rows) const;
+
+  // Whether a cause names a flag that makes its rows good. Such rows tend to be
+  // all the cases of one kind, which makes it unsafe to skip them.
+  enum class Remedy { kNone, kNamed };
   // Marks a row as bad; only its first fault counts. `cause` completes a
   // sentence about the cell, as in "is not a number". Without `cells` it is
-  // about the row.
-  void Reject(size_t row, const Cells* cells, std::string_view cause);
-  bool rejected(size_t row) const { return row < bad_.size() && bad_[row]; }
-  // Empty where every row is good; else an entry for each row, once settled.
-  const std::vector<bool>& bad() const { return bad_; }
+  // about the row; with them, they must keep their text until Settle().
+  void Reject(size_t row, const Cells* cells, std::string_view cause,
+              Remedy remedy = Remedy::kNone);
+  // Leaves a row out on purpose, so that nothing in it is a fault.
+  void Omit(size_t row);
+  bool rejected(size_t row) const { return State(row) >= kFirstFault; }
+  bool omitted(size_t row) const { return State(row) == kOmitted; }
+  bool good(size_t row) const { return State(row) == kGood; }
+  bool all_good() const { return states_.empty(); }
 
-  enum class BadRows { kStop, kStopAndOfferSkip, kSkip };
   // The error for the first bad row, with a count of each fault; or, where
   // skipping leaves a row, those counts as warnings.
-  absl::Status Settle(BadRows policy);
+  absl::Status Settle(const BadRowPolicy& policy);
 
  private:
+  // A row's state is one of these, or kFirstFault plus an index into `faults_`.
+  enum : uint16_t { kGood, kOmitted, kFirstFault };
   struct Fault {
-    std::string column;  // Empty for a fault of the row.
+    const Cells* cells;  // Null for a fault of the row.
     std::string cause;
-    size_t first_row;
-    std::string first_value;
-    Tally lines;
+    Remedy remedy;
+    Tally rows;  // Filled by Settle().
   };
+  uint16_t State(size_t row) const {
+    return row < states_.size() ? states_[row] : uint16_t{kGood};
+  }
   std::string DescribeFirst(const Fault& fault) const;
 
   size_t rows_ = 0;
   // From which row on, how far lines are ahead of rows.
   std::vector<std::pair<size_t, uint64_t>> jumps_;
-  std::vector<bool> bad_;
+  std::vector<FileTraits> files_;
+  std::vector<size_t> file_starts_;
+  std::vector<uint16_t> states_;
   std::vector<Fault> faults_;
 };
 
