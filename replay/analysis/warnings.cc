@@ -5,7 +5,6 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
-#include "absl/strings/str_join.h"
 #include "base/text.h"
 #include "replay/analysis/words.h"
 
@@ -79,25 +78,27 @@ std::optional<std::string> WorstCaseWarning(const Comparison& comparison,
   if (names.empty()) return std::nullopt;
   const auto instance = [&](size_t c) {
     const PolicyResult& worst = WorstFor(comparison, c);
-    const std::string start = "the worst " +
-                              ClassLabel(comparison.classes[c].name()) +
-                              " case takes ";
-    if (&worst == &baseline) return start + "no longer";
-    return absl::StrCat(start, Figure(worst.classes[c].max), " minutes under ",
-                        worst.strategy.name, ", against ",
+    return absl::StrCat("the worst ", ClassLabel(comparison.classes[c].name()),
+                        " case takes ", Figure(worst.classes[c].max),
+                        " minutes under ", worst.strategy.name, ", against ",
                         Figure(baseline.classes[c].max));
   };
-  std::vector<std::string> instances;
-  if (baseline.classes[0].cases > 0) instances.push_back(instance(0));
-  if (other) instances.push_back(instance(*other));
+  std::string instances;
+  if (&WorstFor(comparison, 0) != &baseline) {
+    instances = instance(0) + (other ? "; " : "");
+  } else if (baseline.classes[0].cases > 0) {
+    instances =
+        absl::StrCat("the worst ", ClassLabel(comparison.classes[0].name()),
+                     " case is no slower, but ");
+  }
+  if (other) instances += instance(*other);
   const char* remedy = limit_cancels_triage ? ""
                        : comparison.config.max_wait < kMaxTime
                            ? " A lower --max_wait limits this."
                            : " --max_wait limits this.";
   return absl::StrCat("under ", Listed(names),
                       ", a worst turnaround is more than twice ",
-                      baseline.strategy.name,
-                      "'s: ", absl::StrJoin(instances, "; "), ".", remedy);
+                      baseline.strategy.name, "'s: ", instances, ".", remedy);
 }
 
 double MeanWait(const Outcome& outcome) {

@@ -58,15 +58,6 @@
  *     mean_wait?: Record<string, {urgent: ?number, routine: ?number}>,
  *     notes: string[]}} Theory
  * @typedef {{values: Record<string, number>}} Place
- * @typedef {{policy: string, choice: string, robustness: string,
- *     earlier_cases: number, later: Comparison,
- *     calibration: [number, number][],
- *     candidates: {policy: string, flag_threshold: ?number, max_wait: ?number,
- *         weighted_turnaround: number, worst_wait: number,
- *         set_asides_per_reader_hour: ?number, within_caps: boolean,
- *         chosen: boolean}[],
- *     checks?: {alpha: number, urgent_weight: number, ratio_to_fifo: number,
- *         best: string, excess: number, holds: boolean}[]}} Tuning
  * @typedef {{vary: string[],
  *     points: (Place & Theory)[] | (Place & Comparison)[]}} Sweep
  * @typedef {{command: string, notes: string[], warnings: string[]}} Provenance

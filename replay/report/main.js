@@ -13,8 +13,8 @@ function replayReport(provenance, comparison, tuning) {
       subject: `${tuning ? 'Tuning, judged on' : 'Replay of'} ` +
           scopeOf(comparison),
       finding: comparison.finding,
-      leads: [tuning?.choice ?? null, comparison.who_waits,
-              comparison.left_out?.text ?? null],
+      leads: [tuning?.choice ?? null, tuning?.reason ?? null,
+              comparison.who_waits, comparison.left_out?.text ?? null],
       warnings: distinct([...provenance.warnings, ...comparison.warnings]),
     }, tiles(comparison), note(comparison.readers_text)),
     comparisonSection(comparison),
