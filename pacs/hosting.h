@@ -5,6 +5,7 @@
 #ifndef ALPHAPOINT_PACS_HOSTING_H_
 #define ALPHAPOINT_PACS_HOSTING_H_
 
+#include <chrono>
 #include <cstddef>
 #include <functional>
 #include <optional>
@@ -25,6 +26,13 @@ class Settings;
 namespace alphapoint::pacs {
 
 class Clerk;
+
+// The system's clock. Unlike absl::Now(), it follows a step at once.
+inline Micros SystemTime() {
+  return {std::chrono::duration_cast<std::chrono::microseconds>(
+              std::chrono::system_clock::now().time_since_epoch())
+              .count()};
+}
 
 // Who makes a change and why, for the case's history.
 struct Cause {
@@ -141,9 +149,9 @@ struct Query {
 // A view of a worklist, which must outlive it. It is cheap to make and to copy.
 class Hosting {
  public:
-  // Runs in the batch of any request that changes a case, from any caller, and
-  // may add to that batch. Its own changes are reported to it in turn. An error
-  // undoes the whole batch.
+  // Runs after any request that changes cases, from any caller, once for each
+  // case, and may add to that request's batch. Its own changes are reported to
+  // it in turn. An error undoes the whole batch.
   using Observer = std::function<absl::Status(Batch&, const std::string& id)>;
 
   explicit Hosting(Worklist& worklist) : worklist_(&worklist) {}

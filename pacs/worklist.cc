@@ -4,9 +4,9 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "absl/time/clock.h"
 #include "base/status.h"
 #include "pacs/guard.h"
+#include "pacs/hosting.h"
 #include "pacs/internal/record.h"
 #include "pacs/internal/text.h"
 #include "pacs/internal/trace_builder.h"
@@ -55,9 +55,7 @@ absl::StatusOr<std::unique_ptr<Worklist>> Worklist::Open(
         "the long wait must be above 0, and the time until unmatched 0 or "
         "more");
   }
-  if (!options.clock) {
-    options.clock = [] { return Micros{absl::ToUnixMicros(absl::Now())}; };
-  }
+  if (!options.clock) options.clock = pacs::SystemTime;
   if (!options.warn) {
     options.warn = [](const std::string& text) {
       std::fprintf(stderr, "alphapoint: %s\n", text.c_str());

@@ -21,7 +21,9 @@ constexpr Micros kMinute = Micros::Minutes(1);
 constexpr Micros kDay = Micros::Minutes(24 * 60);
 // A list is seldom stopped for this long.
 constexpr Micros kSuspectLeap = Micros::Minutes(30 * 24 * 60);
+// The subjects of the clock's notices.
 constexpr char kStep[] = "step";
+constexpr char kLeap[] = "leap";
 
 constexpr size_t kMaxNoteKey = 1 << 10;
 constexpr size_t kMaxNoteValue = 64 << 10;
@@ -59,6 +61,7 @@ absl::Status Clerk::KeepTime(
     Event event = NewEvent(Event::CORRECT);
     *event.mutable_correction() = *correction;
     AP_RETURN_IF_ERROR(Record(std::move(event)));
+    AP_RETURN_IF_ERROR(SetNotice(kClock, kLeap, ""));
     return SetNotice(
         kClock, kStep,
         absl::StrCat("The clock stepped ",
@@ -70,7 +73,8 @@ absl::Status Clerk::KeepTime(
   }
   const Micros leap = now_ - board_.time();
   if (board_.time().count > 0 && leap > kSuspectLeap) {
-    return SetNotice(kClock, kStep,
+    AP_RETURN_IF_ERROR(SetNotice(kClock, kStep, ""));
+    return SetNotice(kClock, kLeap,
                      absl::StrCat("The clock leapt ahead by ", Span(leap),
                                   ", or the list was stopped for that long. If "
                                   "the clock is wrong, set it right."),
@@ -80,10 +84,13 @@ absl::Status Clerk::KeepTime(
   if (board_.time().count > 0 && leap > kLargeStep) {
     AP_RETURN_IF_ERROR(Record(NewEvent(Event::TICK)));
   }
-  const journal::Notice* notice = board_.ledger().FindNotice(kClock, kStep);
-  if (notice == nullptr || now_.count < notice->until())
-    return absl::OkStatus();
-  return SetNotice(kClock, kStep, "");
+  for (const char* subject : {kStep, kLeap}) {
+    const journal::Notice* notice = board_.ledger().FindNotice(kClock, subject);
+    if (notice != nullptr && now_.count >= notice->until()) {
+      AP_RETURN_IF_ERROR(SetNotice(kClock, subject, ""));
+    }
+  }
+  return absl::OkStatus();
 }
 
 absl::Status Clerk::SetNotice(std::string_view kind, std::string_view subject,

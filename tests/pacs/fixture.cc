@@ -1,15 +1,18 @@
 #include "tests/pacs/fixture.h"
 
 #include <sched.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <cerrno>
+#include <csignal>
 #include <cstdlib>
 #include <fstream>
 #include <iterator>
+#include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "trace/format/trace_reader.h"
@@ -45,6 +48,14 @@ void WriteBytes(const std::string& path, const std::string& bytes) {
   EXPECT_TRUE(std::ofstream(path, std::ios::binary) << bytes) << path;
 }
 
+void LimitFiles(uint64_t bytes) {
+  std::signal(SIGXFSZ, SIG_IGN);
+  rlimit limit;
+  getrlimit(RLIMIT_FSIZE, &limit);
+  limit.rlim_cur = std::min<rlim_t>(bytes, limit.rlim_max);
+  setrlimit(RLIMIT_FSIZE, &limit);
+}
+
 std::string Said(const absl::StatusOr<Advice>& advice) {
   if (!advice.ok()) return std::string(advice.status().message());
   constexpr const char* kVerbs[] = {"idle", "open ", "continue ", "resume "};
@@ -70,7 +81,7 @@ absl::Status Site::Open() {
 
 void Site::Restart(const char* config) {
   if (config != nullptr) {
-    options.config_path = options.directory + ".txtpb";
+    options.config_path = options.directory + ".textproto";
     WriteBytes(options.config_path, config);
   }
   ASSERT_OK(Open());
@@ -105,6 +116,49 @@ std::string Site::Dump(const std::string& reader) const {
                     "\n");
   }
   return text;
+}
+
+std::string Site::Story(const std::string& name) const {
+  const std::vector<CaseEvent> events = list->History(name).value();
+  std::string text;
+  for (const CaseEvent& event : events) {
+    absl::StrAppend(&text, text.empty() ? "" : " ", event.what,
+                    event.by.empty() ? "" : ":", event.by);
+  }
+  return text;
+}
+
+std::string Site::Alarms() const {
+  const Listing listing = list->List().value();
+  std::string text;
+  for (const Alarm& alarm : listing.alarms) {
+    absl::StrAppend(&text, text.empty() ? "" : " ", alarm.kind,
+                    alarm.subject.empty() ? "" : ":", alarm.subject);
+  }
+  return text;
+}
+
+void Site::Together(const std::function<void(pacs::Batch&)>& work) const {
+  ASSERT_OK(pacs::Hosting(*list).Together([&](pacs::Batch& batch) {
+    work(batch);
+    return absl::OkStatus();
+  }));
+}
+
+void Site::Archive() {
+  const uint64_t usual = std::exchange(options.snapshot_after_bytes, 0);
+  Restart();
+  // Events must outgrow the last snapshot to bring on the next.
+  for (size_t size = 0; size < ReadBytes(journal()).size();) {
+    size = ReadBytes(journal()).size();
+    Together([](pacs::Batch& batch) {
+      ASSERT_OK(batch.PutNote("padding", std::string(60'000, 'x')));
+      ASSERT_OK(batch.EraseNote("padding"));
+    });
+    if (ReadBytes(journal()).size() < size + 60'000) break;
+  }
+  options.snapshot_after_bytes = usual;
+  Restart();
 }
 
 Log Site::Finished(Micros since) const {

@@ -5,11 +5,13 @@
 
 #include <atomic>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <string>
 #include <vector>
 
 #include "gtest/gtest.h"
+#include "pacs/hosting.h"
 #include "pacs/worklist.h"
 #include "trace/log.h"
 
@@ -37,6 +39,9 @@ extern Disk disk;
 std::string ReadBytes(const std::string& path);
 void WriteBytes(const std::string& path, const std::string& bytes);
 
+// Stands for a full disk: no file can grow past `bytes`.
+void LimitFiles(uint64_t bytes);
+
 // "open b, aside a", or the error.
 std::string Said(const absl::StatusOr<Advice>& advice);
 
@@ -58,6 +63,14 @@ class Site {
   std::string Brief() const;
   // All that the list shows to `reader`.
   std::string Dump(const std::string& reader = "ann") const;
+  // "arrive open:ann", each with who did it.
+  std::string Story(const std::string& name) const;
+  // "clock:step long_wait", each kind with its subject.
+  std::string Alarms() const;
+  // Runs the hosts' requests in one batch.
+  void Together(const std::function<void(pacs::Batch&)>& work) const;
+  // Moves all that has ended to the archive, and restarts.
+  void Archive();
   Log Finished(Micros since = {}) const;
   // Whether some warning had `text` in it.
   bool Warned(const std::string& text) const;

@@ -6,6 +6,8 @@
 #include <unistd.h>
 
 #include <csignal>
+#include <filesystem>
+#include <fstream>
 #include <map>
 #include <random>
 #include <set>
@@ -32,7 +34,19 @@ std::string RandomRequest(Site& site, uint32_t seed, int step) {
         each.state == StudyState::kInHand && each.reader == reader;
     if (hand && random() % 2) id = each.study.id;
   }
-  const uint32_t pick = random() % 40;
+  const uint32_t pick = random() % 48;
+  const char* section = random() % 2 ? "neuro" : "body";
+  if (pick >= 40) {
+    const OrderChange change = {.stat = random() % 4 == 0,
+                                .level = random() % 2 ? "ED" : "OP",
+                                .section = section};
+    if (pick < 42) return list.Order(id, change).status().ToString();
+    if (pick < 43) return list.Close(id).ToString();
+    if (pick < 45) return list.Reopen(id).status().ToString();
+    if (pick < 46) return Said(list.TakeOver(reader, id));
+    if (pick < 47) return list.Flag(id, random() % 2, "x").status().ToString();
+    return list.SetSections(reader, {section}).ToString();
+  }
   if (pick < 11) {
     return list.Admit({.id = id, .stat = pick == 0}).status().ToString();
   }
@@ -57,6 +71,8 @@ TEST_F(Recovery, AWorklistThatRestartsAgreesWithOneThatNeverDoes) {
            "policy: 'wsrpt' resume_factor: 1.5",
            "policy: 'gittins' resume_factor: 2 look_accuracy: 0.7",
            "policy: 'interrupt'",
+           "levels {name: 'ED' weight: 8 target_minutes: 9} "
+           "levels {name: 'OP' weight: 1 target_minutes: 20}",
        }) {
     SCOPED_TRACE(config);
     Site steady;
@@ -77,7 +93,11 @@ TEST_F(Recovery, AWorklistThatRestartsAgreesWithOneThatNeverDoes) {
       ASSERT_EQ(shaky.Dump(), steady.Dump()) << "step " << step;
     }
     EXPECT_GT(steady.Finished().size(), 10);
-    EXPECT_EQ(shaky.list->Trace().value(), steady.list->Trace().value());
+    EXPECT_TRUE(shaky.list->Trace().value() == steady.list->Trace().value());
+    const Log log = steady.Finished();
+    for (size_t row = 0; row < log.size(); ++row) {
+      EXPECT_EQ(shaky.Story(log.Id(row)), steady.Story(log.Id(row)));
+    }
   }
 }
 
@@ -210,15 +230,6 @@ TEST_F(Recovery, ASecondWorklistOnTheFolderIsRefused) {
   EXPECT_EQ(Brief(), "a");
 }
 
-// Stands for a full disk: no file can grow past `bytes`.
-void LimitFiles(rlim_t bytes) {
-  std::signal(SIGXFSZ, SIG_IGN);
-  rlimit limit;
-  getrlimit(RLIMIT_FSIZE, &limit);
-  limit.rlim_cur = std::min(bytes, limit.rlim_max);
-  setrlimit(RLIMIT_FSIZE, &limit);
-}
-
 TEST_F(Recovery, AFullOrFailingDiskChangesNothing) {
   Site sound;
   sound.Restart();
@@ -239,6 +250,95 @@ TEST_F(Recovery, AFullOrFailingDiskChangesNothing) {
               RandomRequest(sound, step, step));
   }
   EXPECT_GT(failures, 100);
+}
+
+TEST_F(Recovery, OnAFullDiskTheListIsShownWithAnAlarmAndNotReadAgain) {
+  Add("a", 0.5);
+  ASSERT_OK(list->Next("ann"));
+  LimitFiles(ReadBytes(journal()).size());
+  Wait(121);  // Ann's release cannot be recorded, and that is no error.
+  const std::string brief = Brief();
+  const std::string alarms = Alarms();
+  // Were the journal read for each refusal, this damage would be found.
+  const std::string whole = ReadBytes(journal());
+  std::fstream(journal()) << '?';
+  int refused = 0;
+  for (int i = 0; i < 5; ++i) {
+    refused += absl::IsUnavailable(list->Admit({.id = "b"}).status());
+  }
+  const absl::Status swallowed =
+      pacs::Hosting(*list).Together([](pacs::Batch& batch) {
+        batch.PutNote("key", "value").IgnoreError();
+        return absl::OkStatus();
+      });
+  std::fstream(journal()) << whole[0];
+  LimitFiles(RLIM_INFINITY);
+  EXPECT_EQ(brief, "a@ann");
+  EXPECT_EQ(alarms, "disk");
+  EXPECT_EQ(refused, 5);
+  EXPECT_CODE(swallowed, kUnavailable);
+  EXPECT_EQ(Alarms(), "");
+  EXPECT_EQ(Brief(), "a");
+  EXPECT_TRUE(Warned("alarm disk: ") && Warned("alarm disk has cleared"));
+}
+
+TEST_F(Recovery, AForkedChildIsRefusedAndLeavesTheFolderAlone) {
+  Add("a", 0.5);
+  const std::string before = ReadBytes(journal());
+  const pid_t child = fork();
+  ASSERT_GE(child, 0);
+  if (child == 0) {
+    const bool refused =
+        absl::IsFailedPrecondition(list->Admit({.id = "b"}).status()) &&
+        absl::IsFailedPrecondition(list->List().status()) &&
+        absl::IsFailedPrecondition(list->Backup(options.directory + ".copy"));
+    list = nullptr;
+    _exit(refused && absl::IsFailedPrecondition(Open()) ? 0 : 1);
+  }
+  int status = 0;
+  waitpid(child, &status, 0);
+  EXPECT_EQ(status, 0);
+  EXPECT_EQ(ReadBytes(journal()), before);
+  Add("c", 0.1);
+  Restart();
+  EXPECT_EQ(Brief(), "a c");
+}
+
+TEST_F(Recovery, ABackupTakenUnderLoadHasAllThatWasAcknowledgedBeforeIt) {
+  options.snapshot_after_bytes = 2000;
+  Restart();
+  std::atomic<int> finished = 0;
+  std::jthread worker([&](const std::stop_token& stop) {
+    for (int id = 0; !stop.stop_requested(); finished = ++id) {
+      Add(std::to_string(id), 0.5);
+      ASSERT_OK(list->Finish("ann", std::to_string(id), "routine"));
+    }
+  });
+  for (int round = 1; round <= 8; ++round) {
+    while (finished < round * 40) std::this_thread::yield();
+    const size_t before = finished;
+    Site copy;  // Its folder is there, and empty.
+    ASSERT_OK(list->Backup(copy.options.directory));
+    EXPECT_CODE(list->Backup(copy.options.directory), kFailedPrecondition);
+    copy.Restart();
+    const Log log = copy.Finished();
+    ASSERT_GE(log.size(), before);
+    for (size_t row = 0; row < log.size(); ++row) {
+      ASSERT_EQ(log.Id(row), std::to_string(row));
+    }
+    EXPECT_LE(copy.list->List()->backlog, 1);
+    EXPECT_FALSE(copy.Warned("torn"));
+  }
+}
+
+TEST_F(Recovery, ABackupThatFailsLeavesNothing) {
+  Add("a", 0.5);
+  const std::string parent = options.directory + ".backups";
+  LimitFiles(100);
+  const absl::Status status = list->Backup(parent + "/monday");
+  LimitFiles(RLIM_INFINITY);
+  EXPECT_CODE(status, kUnavailable);
+  EXPECT_TRUE(std::filesystem::is_empty(parent));
 }
 
 TEST_F(Recovery, ASnapshotThatFailsIsOnlyPutOff) {
@@ -380,6 +480,65 @@ TEST_F(Recovery, OpensTheGoldenFolderOfVersion1) {
   EXPECT_EQ(log.read, (std::vector<int64_t>{600'000'000, 180'000'000}));
   EXPECT_EQ(log.truth, (std::vector<uint8_t>{0, 1}));
   EXPECT_FALSE(Warned("torn"));
+
+  // It is now of version 2, and its old cases take the new calls.
+  EXPECT_TRUE(ReadBytes(journal()).starts_with("alphapoint journal 2\n"));
+  const std::string dump = Dump();
+  Restart();
+  EXPECT_EQ(Dump(), dump);
+  EXPECT_EQ(Story("1"), "arrive score open:ann finish:ann");
+  ASSERT_OK(list->Reopen("1"));
+  ASSERT_OK(list->Score("A5", 0.95));
+  Archive();
+  EXPECT_EQ(Brief(), "2~ann 3@ann 4 9 5 1 8?");
+  EXPECT_EQ(Finished().id.bytes, "6");
+}
+
+TEST_F(Recovery, OpensTheGoldenFolderOfVersion2) {
+  list = nullptr;
+  WriteBytes(journal(), ReadBytes("tests/golden/journal_v2/journal"));
+  WriteBytes(archive(), ReadBytes("tests/golden/journal_v2/archive"));
+  Wait(97);
+  Restart("levels {name: 'ED' weight: 8} levels {name: 'OP' weight: 1}");
+  EXPECT_EQ(Brief(), "6~ann 7@ann 8 3 4");
+  EXPECT_EQ(Alarms(), "late_flag:2 unmatched_result:early");
+  EXPECT_EQ(list->List("ann")->reader_sections.at(0), "neuro");
+  EXPECT_EQ(list->Describe("1.2.8")->score, 0.3);
+  EXPECT_EQ(list->Describe("prior")->why_ended, "too old");
+  EXPECT_EQ(Story("A2"), "arrive close:ris score:spine");
+  EXPECT_EQ(Story("r3"), "arrive cancel:desk reopen:ann");
+  EXPECT_EQ(Story("4"), "arrive open:bo release:clock");
+  EXPECT_EQ(Story("5"),
+            "arrive order:ward open:bo take_over:cy open:cy finish:cy");
+  Together([](pacs::Batch& batch) {
+    EXPECT_EQ(*batch.ScanNotes(""),
+              (std::vector<std::pair<std::string, std::string>>{
+                  {"kept", "in the archive"}, {"new", "in the journal"}}));
+  });
+  const Log log = Finished();
+  EXPECT_EQ(log.id.bytes, "125");
+  EXPECT_EQ(log.read,
+            (std::vector<int64_t>{600'000'000, kNoTime, 180'000'000}));
+  // It arrived while the clock was a year ahead.
+  EXPECT_EQ(Micros{log.arrival[2]} - kStart, Micros::Minutes(15));
+  EXPECT_EQ(log.level[2] + "/" + log.section[2], "ED/body");
+}
+
+// An upgrade changes the archive and then the journal, and may stop between.
+TEST_F(Recovery, AnUpgradeThatWasCutShortIsTakenUpAgain) {
+  const std::string old = ReadBytes("tests/golden/journal_v1/journal");
+  list = nullptr;
+  WriteBytes(journal(), old);
+  WriteBytes(archive(), ReadBytes("tests/golden/journal_v1/archive"));
+  Wait(5000);  // Who holds what is kept, though they gave no sign of life.
+  Restart();
+  const std::string dump = Dump();
+  EXPECT_TRUE(Brief().starts_with("2~ann 3@ann"));
+  list = nullptr;
+  WriteBytes(journal(), old);
+  Restart();
+  EXPECT_EQ(Dump(), dump);
+  EXPECT_EQ(Finished().id.bytes, "16");
 }
 
 }  // namespace
