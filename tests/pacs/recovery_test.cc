@@ -519,8 +519,9 @@ TEST_F(Recovery, OpensTheGoldenFolderOfVersion2) {
   EXPECT_EQ(log.id.bytes, "125");
   EXPECT_EQ(log.read,
             (std::vector<int64_t>{600'000'000, kNoTime, 180'000'000}));
-  // It arrived while the clock was a year ahead.
-  EXPECT_EQ(Micros{log.arrival[2]} - kStart, Micros::Minutes(15));
+  // It arrived while the clock was a year ahead, in the last call before the
+  // clock came back. The next call was in minute 16.
+  EXPECT_EQ(Micros{log.arrival[2]} - kStart, Micros::Minutes(16));
   EXPECT_EQ(log.level[2] + "/" + log.section[2], "ED/body");
 }
 
