@@ -1,11 +1,21 @@
 #include "tests/fuzz/targets.h"
 
+#include <sys/mman.h>
+#include <unistd.h>
+#include <zip.h>
+
+#include <algorithm>
 #include <cstdio>
 #include <cstdlib>
+#include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_split.h"
 #include "absl/time/time.h"
+#include "base/text.h"
 #include "google/protobuf/stubs/logging.h"
 #include "trace/cells/numbers.h"
 #include "trace/cells/stamp.h"
@@ -43,7 +53,130 @@ void Examine(const Log& log) {
   RosterFromLog(log).IgnoreError();
 }
 
+// A file with a path, but only in memory.
+class MemoryFile {
+ public:
+  explicit MemoryFile(std::string_view bytes)
+      : number_(memfd_create("fuzz", 0)) {
+    Require(write(number_, bytes.data(), bytes.size()) ==
+                static_cast<ssize_t>(bytes.size()),
+            "a file can be made");
+  }
+  MemoryFile(const MemoryFile&) = delete;
+  ~MemoryFile() { close(number_); }
+  std::string path() const { return absl::StrCat("/proc/self/fd/", number_); }
+
+ private:
+  int number_;
+};
+
+std::vector<std::string> Parts(std::string_view bytes, size_t count) {
+  std::vector<std::string> parts = absl::StrSplit(std::string(bytes), '\f');
+  parts.resize(count);
+  return parts;
+}
+
+ImportOptions OptionsOf(const std::string& flags) {
+  ImportOptions options;
+  for (const std::string& line : SplitList(flags, '\n')) {
+    const std::string value = line.substr(1);
+    for (const auto& [letter, field] : {std::pair('c', &options.columns),
+                                        {'w', &options.where},
+                                        {'e', &options.events},
+                                        {'g', &options.group_by},
+                                        {'s', &options.since},
+                                        {'u', &options.urgent_values},
+                                        {'b', &options.blank_urgent}}) {
+      if (line[0] == letter) *field = value;
+    }
+    if (line[0] == 'd') options.devices.push_back({value, value.size() == 2});
+    if (line[0] == 'l') options.levels.push_back(value);
+    if (line[0] == '%') options.score_scale = 100;
+    options.skip_bad_rows |= line[0] == 'k';
+    options.batch |= line[0] == '0';
+    options.scores_only = options.advise |= line[0] == 'i';
+  }
+  return options;
+}
+
+std::string Zipped(
+    const std::vector<std::pair<const char*, std::string>>& files) {
+  zip_source_t* memory = zip_source_buffer_create(nullptr, 0, 0, nullptr);
+  zip_source_keep(memory);
+  zip_t* archive = zip_open_from_source(memory, ZIP_TRUNCATE, nullptr);
+  for (const auto& [name, bytes] : files) {
+    const zip_int64_t index = zip_file_add(
+        archive, name,
+        zip_source_buffer(archive, bytes.data(), bytes.size(), 0), 0);
+    zip_set_file_compression(archive, index, ZIP_CM_STORE, 0);
+  }
+  Require(zip_close(archive) == 0 && zip_source_open(memory) == 0,
+          "an archive can be made");
+  std::string zipped;
+  char piece[4096];
+  for (zip_int64_t got = 0;
+       (got = zip_source_read(memory, piece, sizeof(piece))) > 0;) {
+    zipped.append(piece, got);
+  }
+  zip_source_close(memory);
+  zip_source_free(memory);
+  return zipped;
+}
+
+std::string WorkbookOf(std::string_view bytes) {
+  const std::vector<std::string> parts = Parts(bytes, 4);
+  return Zipped({{"xl/_rels/workbook.xml.rels",
+                  "<a><Relationship Id='1' Type='worksheet' Target='1'/>"
+                  "<Relationship Id='2' Type='sharedStrings' Target='2'/>"
+                  "<Relationship Id='3' Type='styles' Target='3'/></a>"},
+                 {"xl/1", "<sheetData>" + parts[0] + "</sheetData>"},
+                 {"xl/2", "<sst>" + parts[1] + "</sst>"},
+                 {"xl/3", "<a>" + parts[2] + "</a>"},
+                 {"xl/workbook.xml", "<workbook><sheet name='a' id='1'/>" +
+                                         parts[3] + "</workbook>"}});
+}
+
+bool ExamineIfRead(const absl::StatusOr<LoadedLog>& loaded) {
+  if (!loaded.ok()) return false;
+  if (loaded->log.size() == 0) return true;
+  Examine(loaded->log);
+  Written(WriteTrace, loaded->log);
+  Written(WriteCsvLog, loaded->log);
+  return true;
+}
+
 }  // namespace
+
+bool FuzzShapes(std::string_view bytes) {
+  const std::vector<std::string> parts = Parts(bytes, 5);
+  ImportOptions options = OptionsOf(parts[0]);
+  const MemoryFile first(parts[1]), second(parts[2]), results(parts[3]);
+  std::vector<std::string> paths = {first.path()};
+  if (!parts[2].empty()) paths.push_back(second.path());
+  if (!parts[3].empty()) options.joins = {results.path()};
+  const absl::StatusOr<LoadedLog> loaded = ReadLog(paths, options);
+  if (!ExamineIfRead(loaded)) return false;
+  const auto file =
+      RosterFile::Read({"roster", Input::FromBytes(parts[4])}, {});
+  // Weekly shifts are laid out over the whole log, which may last for ages.
+  const Log week = {.dated = loaded->log.dated, .arrival = {0}};
+  if (const auto roster = file.ok() ? file->Over(week, 0) : file.status();
+      roster.ok()) {
+    for (const Shift& shift : roster->shifts) {
+      Require(shift.start < shift.end && shift.post < roster->speeds.size() &&
+                  shift.reader < roster->readers.size(),
+              "a shift has a length, a reader and a post");
+    }
+  }
+  return true;
+}
+
+bool FuzzSheet(std::string_view bytes) {
+  const std::string book =
+      bytes.starts_with("PK") ? std::string(bytes) : WorkbookOf(bytes);
+  return ExamineIfRead(ReadLog(Input::FromBytes(book), "book",
+                               {.scores_only = true, .advise = true}));
+}
 
 bool FuzzCsv(std::string_view bytes) {
   if (bytes.empty()) return false;
@@ -66,13 +199,16 @@ bool FuzzCsv(std::string_view bytes) {
 
   // Unlike a CSV log, a trace may hold any bytes and have no answers.
   if (bytes.find('\x12') != std::string_view::npos) return true;
+  // Zeros stand for the arrivals of a file of scores, and are no real times.
+  if (!loaded->has_arrivals && !log.read_end.empty()) return true;
   const std::string csv = Written(WriteCsvLog, log);
-  const auto again =
-      ReadLog(Input::FromBytes(csv), "export",
-              {.timezone = log.timezone, .class_names = log.class_names});
-  // An offset can tip a time over the years that import accepts.
+  const auto again = ReadLog(Input::FromBytes(csv), "export",
+                             {.timezone = log.timezone,
+                              .reads_optional = true,
+                              .class_names = log.class_names});
+  // What stands apart as a placeholder depends on the rows that are left.
   if (!again.ok() &&
-      again.status().message().find("1901") != std::string::npos) {
+      again.status().message().find("placeholder") != std::string::npos) {
     return true;
   }
   Require(again.ok(), "an export can be imported");

@@ -6,13 +6,16 @@
 #include <unistd.h>
 
 #include <cmath>
+#include <csignal>
 #include <cstring>
 #include <random>
+#include <utility>
 
 #include "google/protobuf/text_format.h"
 #include "proto/trace.pb.h"
 #include "tests/fuzz/targets.h"
 #include "tests/trace/helpers.h"
+#include "trace/columns.h"
 #include "trace/format/trace_reader.h"
 #include "trace/format/trace_writer.h"
 #include "trace/table/csv_writer.h"
@@ -27,18 +30,35 @@ bool SameBits(const std::vector<double>& a, const std::vector<double>& b) {
                     });
 }
 
-bool SameLog(const Log& a, const Log& b) {
-  const auto rest = [](const Log& log) {
-    return std::tie(log.class_names, log.dated, log.timezone, log.arrival,
-                    log.read, log.truth, log.predicted, log.id.bytes,
-                    log.id.ends, log.stat, log.scored_at, log.expected,
-                    log.procedure.names, log.procedure.index, log.read_start,
-                    log.read_end, log.set_asides, log.reader.names,
-                    log.reader.index);
-  };
-  return rest(a) == rest(b) && SameBits(a.score, b.score) &&
-         SameBits(a.class_scores, b.class_scores) &&
-         SameBits(a.alpha, b.alpha) && SameBits(a.posterior, b.posterior);
+bool SameValues(const std::vector<double>& a, const std::vector<double>& b) {
+  return SameBits(a, b);
+}
+template <typename T>
+bool SameValues(const std::vector<T>& a, const std::vector<T>& b) {
+  return a == b;
+}
+bool SameValues(const TextColumn& a, const TextColumn& b) {
+  return a.bytes == b.bytes && a.ends == b.ends;
+}
+bool SameValues(const NameColumn& a, const NameColumn& b) {
+  return a.names == b.names && a.index == b.index;
+}
+
+testing::AssertionResult SameLog(const Log& a, const Log& b) {
+  if (std::tie(a.class_names, a.dated, a.timezone) !=
+          std::tie(b.class_names, b.dated, b.timezone) ||
+      !std::ranges::equal(a.devices, b.devices, {}, &DeviceColumns::name,
+                          &DeviceColumns::name)) {
+    return testing::AssertionFailure() << "the headers differ";
+  }
+  std::string differ;
+  ForEachColumn(
+      [&](const LogColumn& column, const auto& one, const auto& other) {
+        if (!SameValues(one, other)) differ += " " + column.Name(a);
+      },
+      a, b);
+  if (differ.empty()) return testing::AssertionSuccess();
+  return testing::AssertionFailure() << "these differ:" << differ;
 }
 
 // Every column, with awkward text. The seed chooses the clock and the answers.
@@ -83,6 +103,37 @@ Log RandomLog(int seed, size_t cases) {
   return log;
 }
 
+// With what version 2 adds. An odd seed gives it devices.
+Log DepartmentLog(int seed, size_t cases) {
+  Log log = RandomLog(seed, cases);
+  log.section.names = {"Neuro", "", "=body"};
+  log.level.names = {"ED", "out, patient"};
+  log.section.index = log.procedure.index;
+  log.level.index = log.reader.index;
+  for (size_t row = 0; row < cases; ++row) {
+    if (row % 4 == 1) log.truth[row] = kNoClass;
+    if (row % 5 < 2) log.read[row] = log.read_start[row] = kNoTime;
+    if (row % 5 == 0) log.read_end[row] = kNoTime;
+    if (log.class_names.size() > 2 && !log.predicted.empty()) {
+      log.predicted[row] = row % 3 ? kNotFlagged : 0;
+    }
+  }
+  if (seed % 2 == 0) return log;
+  log.devices = {{"bleed", log.posterior, {}, log.scored_at},
+                 {"P.E.", {}, log.stat, {}}};
+  log.devices[1].predicted[0] = kNoClass;
+  log.score = log.class_scores = {};
+  log.predicted = {};
+  log.scored_at = {};
+  return log;
+}
+
+uint32_t VersionOf(const Log& log) {
+  Trace trace;
+  EXPECT_TRUE(trace.ParseFromString(Written(WriteTrace, log)));
+  return trace.header().version();
+}
+
 // Three blocks, in few bytes.
 Log PlainLog() {
   Log log;
@@ -117,6 +168,77 @@ TEST(RoundTrip, EveryColumnSurvivesTraceAndCsv) {
         SameLog(Must(Load(Written(WriteCsvLog, log), options)).log, log))
         << seed;
   }
+}
+
+TEST(RoundTrip, SoDoSectionsDevicesAndWhatIsNotKnown) {
+  for (int seed = 0; seed < 12; ++seed) {
+    const Log log = DepartmentLog(seed, seed == 1 ? 5000 : 200);
+    EXPECT_TRUE(SameLog(Must(ReadTrace(Written(WriteTrace, log))), log))
+        << seed;
+    ImportOptions options = {.timezone = log.timezone,
+                             .class_names = log.class_names};
+    for (const DeviceColumns& device : log.devices) {
+      options.devices.push_back({device.name});
+    }
+    EXPECT_TRUE(
+        SameLog(Must(Load(Written(WriteCsvLog, log), options)).log, log))
+        << seed;
+  }
+}
+
+TEST(Trace, HasVersion2OnlyWhereVersion1CannotHoldIt) {
+  const Log whole = RandomLog(3, 5);
+  EXPECT_EQ(VersionOf(whole), 1);
+  for (void (*change)(Log&) : std::initializer_list<void (*)(Log&)>{
+           [](Log& log) { log.section = log.reader; },
+           [](Log& log) { log.level = log.reader; },
+           [](Log& log) { log.truth[4] = kNoClass; },
+           [](Log& log) { log.truth = {}; },
+           [](Log& log) { log.read[4] = kNoTime; },
+           [](Log& log) { log.read = {}; },
+           [](Log& log) { log.read_start[4] = kNoTime; },
+           [](Log& log) { log.read_start = {}; },
+           [](Log& log) {
+             log.devices = {{"a", std::exchange(log.score, {})}};
+           },
+           [](Log& log) {
+             log.score = {};
+             log.predicted.assign(5, kNotFlagged);
+           }}) {
+    Log log = whole;
+    change(log);
+    EXPECT_EQ(VersionOf(log), 2);
+  }
+}
+
+// Fails when a column is added to the trace and not to the table.
+TEST(Columns, TheTableHasEveryFieldOfABlock) {
+  const int bookkeeping =
+      4;  // A checksum, first_case, devices and their names.
+  EXPECT_EQ(LogColumns().size(),
+            Trace::Block::descriptor()->field_count() +
+                Trace::Device::descriptor()->field_count() - bookkeeping);
+}
+
+TEST(Columns, RowsMoveWhole) {
+  for (int seed = 0; seed < 6; ++seed) {
+    const Log log = DepartmentLog(seed, 6);
+    Log shuffled = SelectRows(log, {4, 2, 0, 5, 3, 1});
+    EXPECT_EQ(shuffled.arrival[0], log.arrival[4]);
+    ReorderRows({2, 5, 1, 4, 0, 3}, shuffled);
+    EXPECT_TRUE(SameLog(shuffled, log));
+    Log halves = SelectRows(log, {0, 1, 2});
+    AppendRows(SelectRows(log, {3, 4, 5}), halves);
+    EXPECT_TRUE(SameLog(halves, log));
+  }
+}
+
+TEST(Golden, Version2StillOpens) {
+  const Log log = Must(ReadLog("tests/golden/trace_v2.trace", {})).log;
+  EXPECT_EQ(Written(WriteCsvLog, log), Contents("tests/golden/trace_v2.csv"));
+  EXPECT_EQ(log.truth, (Classes{0, 1, kNoClass}));
+  EXPECT_EQ(log.read, (Times{10 * kMinute, kNoTime, 8 * kMinute}));
+  EXPECT_EQ(log.devices[1].predicted, (Classes{kNoClass, 0, 1}));
 }
 
 TEST(RoundTrip, ChecksumsSurviveTextFormat) {
@@ -319,6 +441,8 @@ std::vector<std::string> Glob(const std::string& pattern) {
 
 TEST(Fuzzers, CorpusIsAcceptedOrRefusedAsNamed) {
   for (const auto& [name, target] : {std::pair("csv", &FuzzCsv),
+                                     {"shapes", &FuzzShapes},
+                                     {"sheet", &FuzzSheet},
                                      {"time", &FuzzTime},
                                      {"trace", &FuzzTrace}}) {
     const auto paths = Glob(std::string("tests/fuzz/corpus/") + name + "/*");
@@ -328,6 +452,22 @@ TEST(Fuzzers, CorpusIsAcceptedOrRefusedAsNamed) {
                 path.find("/good_") != std::string::npos)
           << path;
     }
+  }
+}
+
+TEST(OutputFile, ASignalLeavesNothingBehind) {
+  const std::string path = TempFile("kept", "old");
+  for (const int number : {SIGTERM, SIGINT, SIGHUP}) {
+    const auto interrupted = [&] {
+      std::signal(number, SIG_DFL);
+      RemoveTemporariesOnSignals();
+      const OutputFile file = Must(OutputFile::Create(path));
+      if (!Glob(testing::TempDir() + "/.alphapoint*").empty())
+        std::raise(number);
+    };
+    EXPECT_EXIT(interrupted(), testing::KilledBySignal(number), "");
+    EXPECT_TRUE(Glob(testing::TempDir() + "/.alphapoint*").empty());
+    EXPECT_EQ(Contents(path), "old");
   }
 }
 

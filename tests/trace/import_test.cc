@@ -70,6 +70,13 @@ TEST(Files, OrdinaryVariantsGiveTheSameLog) {
            Changed("0.07,1", "7 %,Yes"),
            Changed("2.5,0.07,1", "0:02:30,7E-2,1.0"),
            Changed("1234.5,10,,0", "\"1,234.50\",+10,#N/A,FALSE"),
+           Gzip(plain) + std::string(100'000, 0),
+           "sep=~\n" + Changed(",", "~"),
+           "\"sep=^\"\r\n" + Changed(",", "^"),
+           "sep=\x01\n" + Changed(",", "\x01"),
+           "sep= \n" + Changed(",", " "),
+           "SEP=ç\n" + Changed(",", "ç"),
+           "sep=,\n" + Changed(",", ";"),
            Gzip(plain.substr(0, 30)) + Gzip(plain.substr(30)),
        }) {
     SCOPED_TRACE(variant);
@@ -183,6 +190,59 @@ TEST(Values, WhatIsNoNumberIsRefused) {
   EXPECT_EQ(ParseDuration("25:00:01.5", kMinute, '.'), 25 * kHour + 1'500'000);
 }
 
+TEST(Values, DurationsComeAsPandasAndSpreadsheetsWriteThem) {
+  for (const char* text :
+       {"0 days 00:10:30", "0 days 00:10:30.000000000", "00:10:30", "10:30.0",
+        "PT10M30S", "P0DT0H10M30S", "10 min 30 s", "10m30s", "630 seconds",
+        "12:10:30 AM", "1899-12-30 00:10:30", "1/0/1900 0:10:30"}) {
+    EXPECT_EQ(ParseDuration(text, kMinute, '.'), 630 * kSecond) << text;
+  }
+  EXPECT_EQ(ParseDuration("1 day, 1:00:00", kMinute, '.'), 25 * kHour);
+  EXPECT_EQ(ParseDuration("-1 days +23:50:00", kMinute, '.'), -10 * kMinute);
+  EXPECT_EQ(ParseDuration("P1M", kMinute, '.'), std::nullopt);
+  EXPECT_TRUE(Fails(WithReads(',', {"10:30"}), {"hours and minutes"}));
+}
+
+TEST(Values, ACellMayListFindings) {
+  const auto load = [](const std::string& cell) {
+    return Must(Load("score,urgent\n0,Pneumothorax\n0,\"" + cell + "\"\n",
+                     {.urgent_values = "pneumothorax", .scores_only = true}));
+  };
+  for (const char* cell :
+       {"Effusion|Pneumothorax", "Pneumothorax; Mass", "Mass, Pneumothorax",
+        "Mass/Pneumothorax", "Mass + Pneumothorax", "Mass and Pneumothorax",
+        "Mass\nPneumothorax", "['Mass', 'Pneumothorax']",
+        "No Mass|Pneumothorax"}) {
+    EXPECT_EQ(load(cell).log.truth[1], 0) << cell;
+    EXPECT_TRUE(load(cell).warnings.empty()) << cell;
+  }
+  for (const char* cell : {"No Pneumothorax", "Mass|No Pneumothorax", "None"}) {
+    EXPECT_EQ(load(cell).log.truth[1], 1) << cell;
+    EXPECT_TRUE(load(cell).warnings.empty()) << cell;
+  }
+  EXPECT_TRUE(Says(load("No mass, pneumothorax").warnings, {"may cover it"}));
+  EXPECT_TRUE(Says(load("Small pneumothorax").warnings, {"only contain"}));
+}
+
+TEST(Values, ScoresMayHaveAScale) {
+  const std::string csv = "score,urgent\n7,1\n87.5,0\n50%,0\n";
+  EXPECT_EQ(
+      Must(Load(csv, {.score_scale = 100, .scores_only = true})).log.score,
+      (std::vector{0.07, 0.875, 0.5}));
+  EXPECT_TRUE(Fails(Load(csv, {.score_scale = 10, .scores_only = true}),
+                    {"line 3", "highest score"}));
+  EXPECT_TRUE(Says(Must(Load(kPlain, {.score_scale = 100})).warnings,
+                   {"no score in it is above 1"}));
+}
+
+TEST(Values, FlagsServeAnyNumberOfClasses) {
+  const Log log =
+      Must(Load("class,flagged\na,1\nc,0\nb,\n",
+                {.scores_only = true, .class_names = {"a", "b", "c"}}))
+          .log;
+  EXPECT_EQ(log.predicted, (Classes{0, kNotFlagged, kNoClass}));
+}
+
 TEST(Values, ListedValuesAreShownAndTyposNamed) {
   const std::string csv =
       "arrival,read_minutes,flagged,urgent,stat\n"
@@ -245,6 +305,51 @@ TEST(BadRows, AreCountedAndLeaveRowNumbersAlone) {
                     {"No row is good"}));
 }
 
+TEST(BadRows, SkippingIsOfferedOnlyWhereItIsSafe) {
+  const auto log = [](int bad_urgent, int bad_routine, const char* bad) {
+    std::string csv = "arrival,read_minutes,score,urgent\n";
+    for (int i = 0; i < 20; ++i) csv += i < bad_urgent ? bad : "0,1,0.5,1\n";
+    for (int i = 0; i < 80; ++i) csv += i < bad_routine ? bad : "0,1,0.5,0\n";
+    return csv;
+  };
+  EXPECT_TRUE(Fails(Load(log(2, 0, "0,x,0,1\n")), {"--skip_bad_rows"}));
+  EXPECT_TRUE(Fails(Load(log(1, 0, "0,1,93,1\n")), {"--skip_bad_rows"}));
+  for (const std::string& csv :
+       {log(15, 0, "0,x,0,1\n"), log(0, 80, "0,1,0,\n"), log(0, 9, "0,1,0,\n"),
+        log(20, 0, "0,1,0,Bleed\n"), log(8, 0, "0,1,93,1\n")}) {
+    EXPECT_TRUE(Fails(Load(csv), {"line"}));
+    EXPECT_FALSE(Fails(Load(csv), {"--skip_bad_rows"}));
+  }
+  const auto skipped = [](const std::string& csv) {
+    return Must(Load(csv, {.skip_bad_rows = true})).warnings;
+  };
+  EXPECT_TRUE(Says(skipped(log(15, 0, "0,x,0,1\n")),
+                   {"mix of classes", "urgent from 20.0% to 5.9%"}));
+  EXPECT_TRUE(Says(skipped(log(0, 80, "0,1,0,\n")), {"mix of classes"}));
+  EXPECT_FALSE(Says(skipped(log(0, 0, "") + "0,x,0,1\n0,x,0,0\n0,x,0,0\n"
+                                            "0,x,0,0\n0,x,0,0\n"),
+                    {"mix of classes"}));
+}
+
+TEST(Columns, GuessesAreJudgedByTheirCells) {
+  const auto advice = [](const std::string& header, const std::string& row) {
+    return Must(Load("urgent,arrival," + header + "\n1,2024-03-13 08:00," + row,
+                     {.scores_only = true, .advise = true}))
+        .notes;
+  };
+  EXPECT_FALSE(Says(advice("Gender,Patient Name", "F,Doe"), {"--columns"}));
+  EXPECT_FALSE(Says(advice("Signed,Confidence", "Y,high"), {"--columns"}));
+  EXPECT_FALSE(Says(advice("Signed,Minutes", "2024-03-13 08:55,55"),
+                    {"read_minutes=Minutes"}));
+  EXPECT_TRUE(Says(advice("Signed,Minutes", "2024-03-13 08:55,5"),
+                   {"read_end=Signed,read_minutes=Minutes"}));
+  const auto rivals = advice("ICH probability,PE probability", "0.1,0.2");
+  EXPECT_TRUE(Says(rivals, {"\"ICH probability\" or \"PE probability\""}));
+  EXPECT_FALSE(Says(rivals, {"score=ICH"}));
+  EXPECT_TRUE(
+      Says(advice("ich_score,pe_flagged", "0.1,0"), {"--devices='ich,pe'"}));
+}
+
 TEST(Columns, TheProposedFlagWorks) {
   const std::string csv =
       "Patient ID,Accession Number,Exam Completed Date,Report Created Date,"
@@ -273,6 +378,8 @@ TEST(Columns, MappingOutranksOurNames) {
   };
   EXPECT_EQ(Must(with("case_id=a+b")).log.id[0], "y z");
   EXPECT_EQ(Must(with("flagged=ai")).log.predicted, Classes{0});
+  EXPECT_TRUE(Says(Must(with("flagged=ai,score=score")).warnings,
+                   {"score was used, not flagged"}));
   EXPECT_TRUE(Must(with("reader=")).log.reader.empty());
   EXPECT_TRUE(Fails(with("stat=urgnet"),
                     {"FAILED_PRECONDITION", "did you mean \"urgent\""}));

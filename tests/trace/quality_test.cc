@@ -73,6 +73,20 @@ TEST(Classifier, UndefinedFiguresAreEmpty) {
   EXPECT_EQ(TopClassScore({.class_scores = {0.125, 0.375}}, 0), 0.25);
 }
 
+TEST(Classifier, RatesAreOverCasesWithAResultAndATruth) {
+  Log log = {.arrival = Times(5),
+             .truth = {0, 1, 1, kNoClass, 0},
+             .devices = {{"a", {}, {0, 0, 1, 0, kNoClass}}}};
+  const ClassifierQuality quality = MeasureDevice(log, 0, 0.5);
+  EXPECT_EQ(std::tuple(quality.scored, quality.judged, quality.flagged),
+            std::tuple(4, 3, 3));
+  EXPECT_EQ(quality.sensitivity, 1);
+  EXPECT_EQ(quality.specificity, 0.5);
+  log.truth = {};
+  EXPECT_EQ(MeasureDevice(log, 0, 0.5).sensitivity, std::nullopt);
+  EXPECT_TRUE(FindProblems(log).empty());
+}
+
 TEST(Problems, SoundLogsHaveNone) {
   for (int seed = 0; seed < 50; ++seed) {
     EXPECT_EQ(FindProblems(CalibratedLog(seed, 60 * (seed + 1), 100)),

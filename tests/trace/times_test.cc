@@ -73,6 +73,61 @@ TEST(Times, WhatIsNoTimeIsABadRow) {
   }
 }
 
+TEST(Times, PlaceholdersAreNamed) {
+  for (const char* text :
+       {"1900-01-01 00:00", "1899-12-30", "1/0/1900 0:00",
+        "0000-00-00 00:00:00", "0001-01-01", "1753-01-01", "1904-01-01",
+        "1969-12-31 19:00", "1/1/1970 1:00 AM", "1970-01-20 19:06", "25569",
+        "0", "2099-12-31 23:59", "2099-06-15 08:00", "2204-03-10 08:00",
+        "2999-12-31", "12/31/9999", "99991231235959"}) {
+    EXPECT_TRUE(Fails(Arriving({"2024-03-10 08:00", text, "2024-03-11 08:00",
+                                "2024-03-12 08:00"}),
+                      {"line 3", "placeholder", "1 row of 4"}))
+        << text;
+  }
+  // Even where they are most of the log.
+  EXPECT_TRUE(Fails(Arriving({"1970-01-01", "1970-01-01", "2024-03-10"}),
+                    {"placeholder", "lines 2, 3"}));
+  EXPECT_EQ(Must(Load("arrival,read_minutes,score,urgent,scored_at\n"
+                      "2024-03-10,1,0,0,1970-01-01\n"))
+                .log.scored_at,
+            Times{kNoTime});
+}
+
+TEST(Times, ShiftedDatesAreRead) {
+  std::mt19937_64 random(1);
+  for (const auto& [first, years] : {std::pair(1970, 1),
+                                     {1900 + 5, 200},
+                                     {2090, 20},
+                                     {2100, 110},
+                                     {2500, 900}}) {
+    std::vector<std::string> cells;
+    for (int i = 0; i < 3000; ++i) {
+      const int64_t minutes = random() % (years * 365 * 24) * 60 + 7;
+      cells.push_back(
+          absl::FormatCivilTime(absl::CivilMinute(first, 1, 1) + minutes));
+    }
+    EXPECT_EQ(Must(Arriving(cells)).log.size(), 3000) << first;
+    if (first != 2100) continue;
+    cells.emplace_back("2099-12-31 00:00");
+    EXPECT_TRUE(Fails(Arriving(cells), {"line 3002", "placeholder"}));
+  }
+  EXPECT_EQ(
+      Must(Arriving({"1970-01-01 00:00", "1970-01-01 00:10"})).log.arrival,
+      (Times{0, 10 * kMinute}));
+}
+
+TEST(Times, AnArrivalAfterItsReportMovesToTheStart) {
+  const std::string header = "arrival,read_start,read_end,score,urgent\n";
+  const LoadedLog one =
+      Must(Load(header + "50,5,9,0,0\n7,5,9,0,0\n0,5,9,0,0\n"));
+  EXPECT_EQ(one.log.arrival, (Times{5 * kMinute, 7 * kMinute, 0}));
+  EXPECT_TRUE(Says(one.notes, {"1 row (row 1)", "moved"}));
+  EXPECT_TRUE(one.warnings.empty());
+  EXPECT_TRUE(Says(Must(Load(header + "50,5,9,0,0\n60,5,9,0,0\n")).warnings,
+                   {"2 rows", "one zone"}));
+}
+
 TEST(Times, AgreeWithAbseilInEveryFormatAndZone) {
   std::mt19937_64 random(1);
   for (const char* name :
@@ -234,11 +289,54 @@ TEST(Roster, WeeksOutlastTheWork) {
   EXPECT_GT(always.shifts[0].end, 2000 * kHour);
 }
 
+TEST(Roster, SerialDatesAreDates) {
+  const Log log = Must(Arriving({"2024-03-10 12:00"})).log;
+  for (const char* csv : {"reader,date,start,end\na,45361,09:00,18:00\n",
+                          "reader,date,start,end\na,45361,0.375,0.75\n",
+                          "reader,start,end\na,45361.375,45361.75\n"}) {
+    EXPECT_EQ(Hours(Must(RosterOf(csv, log)), kMarch10, 48), (Spans{{9, 18}}));
+  }
+}
+
+TEST(Roster, HasSectionsAndSpeeds) {
+  const Log log = {.arrival = {0}, .read = {1}};
+  const Roster always =
+      Must(RosterOf("reader,sections,speed\nb,Neuro / body,1.5\na,,\n", log));
+  EXPECT_TRUE(always.always_on_duty && always.shifts.empty());
+  EXPECT_EQ(always.readers, (std::vector<std::string>{"b", "a"}));
+  EXPECT_EQ(always.sections,
+            (std::vector<std::vector<std::string>>{{"Neuro", "body"}, {}}));
+  EXPECT_EQ(always.speeds, (std::vector{1.5, 1.0}));
+
+  const Roster rota = Must(RosterOf(
+      "reader,start,end,sections\na,0,60,x\na,60,120,y\na,120,180,Y\n", log));
+  EXPECT_EQ(Hours(rota, 0, 9), (Spans{{0, 1}, {1, 3}}));
+  EXPECT_EQ(rota.readers.size(), 1);
+  EXPECT_EQ(rota.sections[rota.shifts[1].post][0], "y");
+}
+
+TEST(Roster, IsReadOnceAndKeepsTheWholeLogsClock) {
+  const Log slice = Must(Arriving({"2024-03-10 12:00"})).log;
+  for (const char* csv : {"reader,start_minutes,end_minutes\na,600,840\n",
+                          "reader,start,end\na,2024-03-10 10:00,14:00\n"}) {
+    const RosterFile file =
+        Must(RosterFile::Read({"pipe", Input::FromBytes(csv)}, {}));
+    for (int use = 0; use < 2; ++use) {
+      EXPECT_EQ(Hours(Must(file.Over(slice, kMarch10)), kMarch10, 48),
+                (Spans{{10, 14}}));
+    }
+  }
+}
+
 TEST(Roster, FaultsAreNamed) {
   const Log log = {.arrival = {0}, .read = {1}, .truth = {0}};
   for (const auto& [csv, phrase] :
        {std::pair("reader,start\na,1\n", "no column end"),
         {"reader,start,end\na,5,5\n", "line 2, column \"end\""},
+        {"reader,speed\na,1\nb,0\n", "line 3, column \"speed\""},
+        {"reader,speed\na,1\na,2\n", "line 3: \"a\" has other sections"},
+        {"reader,start,end,speed\na,0,5,1\na,4,9,2\n", "for the same time"},
+        {"reader,begin,finish\na,08:00,17:00\n", "no column start"},
         {"reader,start,end\n,0,5\n", "no reader"},
         {"reader,start,end\na,08:00:00,17:00:00\n", "minutes"},
         {"reader,day,start,end\na,Funday,08:00,09:00\n", "Funday"},

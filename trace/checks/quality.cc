@@ -44,28 +44,6 @@ bool IsScientific(std::string_view id) {
          id.find_first_not_of("0123456789.,") == id.size() - 4;
 }
 
-Tally RepeatedIds(const TextColumn& ids) {
-  const size_t rows = ids.ends.size();
-  const auto rises = [&](size_t row) {
-    return std::pair(ids[row - 1].size(), ids[row - 1]) <
-           std::pair(ids[row].size(), ids[row]);
-  };
-  size_t sorted = 1;
-  while (sorted < rows && rises(sorted)) ++sorted;
-  if (sorted >= rows) return {};
-
-  // Open addressing over row numbers takes a fifth of a hash set's memory.
-  std::vector<uint32_t> slots(2 * rows);
-  return RowsWhere(rows, [&](size_t row) {
-    size_t at = std::hash<std::string_view>()(ids[row]) % slots.size();
-    for (; slots[at] != 0; at = (at + 1) % slots.size()) {
-      if (ids[slots[at] - 1] == ids[row]) return !ids[row].empty();
-    }
-    slots[at] = row + 1;
-    return false;
-  });
-}
-
 void CheckIds(const TextColumn& ids, Warnings& warnings) {
   const size_t rows = ids.ends.size();
   Report(RepeatedIds(ids), "an id is repeated",
@@ -221,6 +199,28 @@ void CheckClassifier(const Log& log, Warnings& warnings) {
 }
 
 }  // namespace
+
+Tally RepeatedIds(const TextColumn& ids) {
+  const size_t rows = ids.ends.size();
+  const auto rises = [&](size_t row) {
+    return std::pair(ids[row - 1].size(), ids[row - 1]) <
+           std::pair(ids[row].size(), ids[row]);
+  };
+  size_t sorted = 1;
+  while (sorted < rows && rises(sorted)) ++sorted;
+  if (sorted >= rows) return {};
+
+  // Open addressing over row numbers takes a fifth of a hash set's memory.
+  std::vector<uint32_t> slots(2 * rows);
+  return RowsWhere(rows, [&](size_t row) {
+    size_t at = std::hash<std::string_view>()(ids[row]) % slots.size();
+    for (; slots[at] != 0; at = (at + 1) % slots.size()) {
+      if (ids[slots[at] - 1] == ids[row]) return !ids[row].empty();
+    }
+    slots[at] = row + 1;
+    return false;
+  });
+}
 
 std::string EarlyReadsWarning(const Tally& rows) {
   return "a read starts before its case arrives in " + rows.Describe("row") +

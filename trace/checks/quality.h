@@ -16,6 +16,9 @@ namespace alphapoint {
 // sample, so that this is cheap enough for every run.
 std::vector<std::string> FindProblems(const Log& log);
 
+// The rows whose id an earlier row has.
+Tally RepeatedIds(const TextColumn& ids);
+
 // The warning about reads that start before their cases arrive.
 std::string EarlyReadsWarning(const Tally& rows);
 

@@ -315,6 +315,10 @@ class Adviser {
       remarks_.emplace_back(
           "If the log says only when each report was signed, map that as "
           "read_end instead of read_minutes.");
+    } else if (role == "score") {
+      remarks_.emplace_back(
+          "If the file lists only the AI's alerts, map flagged=yes instead of "
+          "score.");
     } else if (role.ends_with("_score")) {
       remarks_.push_back(
           "If the AI's results are in a second file, add --join=FILE instead "

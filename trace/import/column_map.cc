@@ -58,11 +58,26 @@ class ColumnChooser {
     if (by_device) Meet({{"device"}});
     const bool own_columns = !MeetDevices().empty();
     if (own_columns) return;
+    if (EachRowIsAnAlert()) {
+      choice_.columns["flagged"] = {kEveryRow};
+      if (!options_.batch) Meet({{"scored_at"}});
+      return;
+    }
     // In a file of several devices, some may give scores and others flags.
     const bool both =
         Has("device") && Meet({{"score"}}) + Meet({{"flagged"}}) > 0;
     if (!both && !MeetAnswer(by_device)) Require("score", "score, or flagged");
     if (!options_.batch) Meet({{"scored_at"}});
+  }
+
+  // A list of alerts may have no column of results.
+  bool EachRowIsAnAlert() {
+    if (Offers("flagged") || Offers("score")) return false;
+    if (IsMapped("flagged")) {
+      return Lower(request_.mapping.at("flagged")) == kEveryRow;
+    }
+    return !IsMapped("score") && !options_.devices.empty() &&
+           std::ranges::all_of(options_.devices, &DeviceOptions::alerts_only);
   }
 
   void ChooseForCases() {

@@ -26,6 +26,10 @@ inline std::string DeviceRole(const std::string& device, const char* column) {
   return device + "_" + column;
 }
 
+// In place of a joined file's column of flags, this says that each row is an
+// alert. The column then has no sources, and this is its every cell.
+inline constexpr char kEveryRow[] = "yes";
+
 // What is asked of a file's header.
 struct ColumnRequest {
   static absl::StatusOr<ColumnRequest> Of(

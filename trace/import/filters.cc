@@ -12,6 +12,7 @@
 #include "trace/cells/numbers.h"
 #include "trace/cells/stamp.h"
 #include "trace/cells/time_zone.h"
+#include "trace/import/column_guess.h"
 #include "trace/import/column_names.h"
 #include "trace/import/pairs.h"
 
@@ -111,11 +112,27 @@ absl::Status RowFilter::Report(std::vector<std::string>& notes,
   std::string holdings;
   for (const Test& test : tests_) {
     const std::vector<std::string> held(test.held.begin(), test.held.end());
-    // Among many values there may be patients' names, which we never repeat.
-    const bool few = held.size() <= kValuesShown;
+    // We never repeat values that may be patients' names.
+    const bool few =
+        held.size() <= kValuesShown && !IsAboutPatient(test.column);
+    std::vector<std::string> others = held;
+    for (const std::string& choice : test.choices) {
+      std::erase_if(others,
+                    [&](auto& value) { return IsChoice(value, choice); });
+    }
     for (size_t i = 0; i < test.choices.size(); ++i) {
-      if (test.met[i] || test.choices[i].empty()) continue;
-      const std::string nearest = few ? NearestName(test.choices[i], held) : "";
+      if (test.choices[i].empty()) continue;
+      const std::string nearest =
+          few ? NearestName(test.choices[i], others) : "";
+      if (test.met[i]) {
+        if (nearest.empty() || NameKey(nearest) != NameKey(test.choices[i])) {
+          continue;
+        }
+        warnings.push_back(absl::StrCat(
+            "--where has ", Quoted(test.choices[i]), ", which does not match ",
+            Quoted(nearest), " in column ", Quoted(test.column)));
+        continue;
+      }
       warnings.push_back(absl::StrCat(
           "--where has ", Quoted(test.choices[i]), ", which column ",
           Quoted(test.column), " never holds",

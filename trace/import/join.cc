@@ -276,6 +276,12 @@ class Joiner {
   Tally unmatched_;
 };
 
+bool ScoresOnlyAlerts(const Log& log) {
+  return !log.score.empty() &&
+         std::ranges::none_of(log.score,
+                              [](double score) { return score < 0.5; });
+}
+
 // Puts the devices in the order of --devices, and adds those with no result.
 void ArrangeDevices(const ImportOptions& options, LoadedLog& loaded) {
   std::vector<DeviceColumns>& devices = loaded.log.devices;
@@ -321,7 +327,12 @@ absl::Status JoinResults(const ImportOptions& options, const Aliases& aliases,
     loaded.warnings.insert(
         loaded.warnings.begin() + first_warning,
         "cases with no match in the joined file are unscored: " +
-            joiner.unmatched().Describe("row"));
+            joiner.unmatched().Describe("row") +
+            (ScoresOnlyAlerts(loaded.log)
+                 ? "; the file has no low score, so if it lists only alerts, "
+                   "take the others as not flagged with "
+                   "--columns=flagged=yes,score="
+                 : ""));
   }
   return absl::OkStatus();
 }

@@ -162,6 +162,9 @@ absl::Status LogTable::AddRows(TableInput input) {
                          return IsMissing(cell) || SpellsPlaceholder(cell);
                        },
                    .prefix = prefix};
+  if (request_.part == LogPart::kResults) {
+    how.filler = [](const std::string&) { return kEveryRow; };
+  }
   if (!filter_.empty()) {
     how.keep = [this](const Record& row) { return filter_.Keep(row); };
   }

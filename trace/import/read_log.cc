@@ -120,14 +120,15 @@ class LogReader {
   }
 
   absl::StatusOr<LoadedLog> Finish() {
-    if (!messages_.empty()) {
+    const bool messages = !messages_.empty();
+    if (messages) {
       AP_ASSIGN_OR_RETURN(stored_, ReadHl7Log(std::move(messages_), options_));
       if (stored_->log.size() == 0) return *std::move(stored_);
       AP_RETURN_IF_ERROR(Named(ValidateLog(stored_->log)));
     }
     if (stored_) {
       AP_RETURN_IF_ERROR(Named(ShapeStoredLog(options_, *stored_, aliases_)));
-      if (!tables_) NoteTableOptions(options_, *stored_);
+      if (!tables_) NoteTableOptions(options_, messages, *stored_);
     }
     std::optional<LoadedLog> whole = std::move(stored_);
     if (tables_) {

@@ -114,7 +114,7 @@ std::optional<size_t> FindReportColumn(const Sample& sample,
   for (size_t place = 0; place < sample.header.size(); ++place) {
     const std::string key = NameKey(sample.header[place]);
     for (const char* kind : {"report", "dictation"}) {
-      for (const char* word : {"", "id", "no", "nr", "num", "number", "key"}) {
+      for (const char* word : {"id", "no", "nr", "num", "number", "key"}) {
         if (sample.free[place] && key == absl::StrCat(kind, word)) return place;
       }
     }

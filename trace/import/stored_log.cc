@@ -205,7 +205,8 @@ absl::Status ShapeStoredLog(const ImportOptions& options, LoadedLog& loaded,
   return ApplyPeriod(options, loaded);
 }
 
-void NoteTableOptions(const ImportOptions& options, LoadedLog& loaded) {
+void NoteTableOptions(const ImportOptions& options, bool messages,
+                      LoadedLog& loaded) {
   // A joined file is a table, and uses some of them.
   const bool alone = options.joins.empty();
   std::vector<std::string> idle;
@@ -219,7 +220,8 @@ void NoteTableOptions(const ImportOptions& options, LoadedLog& loaded) {
         {"--decimal_mark", alone && !options.decimal_mark.empty()},
         {"--events", !options.events.empty()},
         {"--blank_urgent", !options.blank_urgent.empty()},
-        {"--score_scale", alone && options.score_scale.has_value()}}) {
+        {"--score_scale",
+         alone && !messages && options.score_scale.has_value()}}) {
     if (given) idle.emplace_back(flag);
   }
   if (idle.empty()) return;

@@ -31,8 +31,10 @@ absl::Status MatchClasses(const std::vector<std::string>& given,
 absl::Status ShapeStoredLog(const ImportOptions& options, LoadedLog& loaded,
                             Aliases& aliases);
 
-// Notes the options that only CSV files and workbooks can use.
-void NoteTableOptions(const ImportOptions& options, LoadedLog& loaded);
+// Notes the options that only CSV files and workbooks can use. `messages` says
+// that the log is of HL7 messages, whose scores may have a scale too.
+void NoteTableOptions(const ImportOptions& options, bool messages,
+                      LoadedLog& loaded);
 
 }  // namespace alphapoint
 

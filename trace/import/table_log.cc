@@ -13,6 +13,7 @@
 #include "trace/cells/placeholders.h"
 #include "trace/cells/value_columns.h"
 #include "trace/checks/classifier.h"
+#include "trace/checks/quality.h"
 #include "trace/columns.h"
 #include "trace/import/answers.h"
 #include "trace/import/clock.h"
@@ -364,6 +365,11 @@ absl::StatusOr<LoadedLog> ReadTableLog(LogTable& files,
                         advice.lines.end());
     loaded.proposals.insert(loaded.proposals.begin(), advice.flags.begin(),
                             advice.flags.end());
+  }
+  // The warning about repeated ids explains this one.
+  if (options.advise && options.group_by.empty() && loaded.proposals.empty() &&
+      RepeatedIds(log.id).count() > 0) {
+    loaded.proposals.emplace_back("--group_by=case_id");
   }
   return loaded;
 }

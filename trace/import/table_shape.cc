@@ -184,13 +184,14 @@ absl::Status OmitOutsidePeriod(const ImportOptions& options, const Log& log,
 
 std::string WarnOfSharedReports(const Log& log, Table& table) {
   const Cells* cells = table.Find("report");
-  if (cells == nullptr || log.read_end.empty()) return "";
+  if (cells == nullptr) return "";
   absl::flat_hash_map<std::string_view, uint32_t> first_rows;
   Tally shared;
   for (size_t row = 0; row < table.size(); ++row) {
     if (!table.good(row) || IsMissing(cells->text[row])) continue;
     const auto [first, fresh] = first_rows.try_emplace(cells->text[row], row);
-    if (!fresh && log.read_end[first->second] == log.read_end[row]) {
+    if (!fresh && (log.read_end.empty() ||
+                   log.read_end[first->second] == log.read_end[row])) {
       shared.Add(row);
     }
   }
