@@ -41,13 +41,11 @@ levels { name: "outpatient" weight: 1 target_minutes: 720 }
 devices { name: "bleed" prevalence: 0.1 sensitivity: 0.93 specificity: 0.95 }
 devices { name: "embolism" prevalence: 0.1 sensitivity: 0.9 specificity: 0.9 }
 """
-RULES = {
-    "Section": [{"Name": "neuro", "BodyPartExamined": "HEAD|*SPINE"},
-                {"Name": "body"}],
-    "Level": [{"Name": "emergency", "CurrentPatientLocation": "Emergency"},
-              {"Name": "inpatient", "CurrentPatientLocation": "Ward *"},
-              {"Name": "outpatient"}],
-}
+SECTIONS = [{"Name": "neuro", "BodyPartExamined": "HEAD|*SPINE"},
+            {"Name": "body"}]
+LEVELS = [{"Name": "emergency", "CurrentPatientLocation": "Emergency"},
+          {"Name": "inpatient", "CurrentPatientLocation": "Ward *"},
+          {"Name": "outpatient"}]
 
 
 class Orthanc:
@@ -67,7 +65,8 @@ class Orthanc:
             "AuthenticationEnabled": True,
             "RegisteredUsers": {USER: self.password},
             "Alphapoint": {"Directory": os.path.join(folder, "worklist"),
-                           "Config": settings.name, **RULES},
+                           "Config": settings.name,
+                           "Section": SECTIONS, "Level": LEVELS},
         }
         with open(os.path.join(folder, "orthanc.json"), "w") as file:
             json.dump(config, file)

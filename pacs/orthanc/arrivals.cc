@@ -1,9 +1,9 @@
 #include "pacs/orthanc/arrivals.h"
 
 #include <algorithm>
+#include <tuple>
 #include <utility>
 
-#include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/time/time.h"
 #include "base/status.h"
@@ -51,6 +51,13 @@ bool IsSettled(const StoredStudy& study, const ListedStudy& listed) {
          study.last_update.count + kOrthancTick <= listed.ended.count;
 }
 
+// Whether an instance can be judged with no look at the rest of its study.
+bool IsRoutine(const StoredInstance& instance, const ListedStudy& listed) {
+  const std::string& accession = instance.tags.accession;
+  return (IsOnList(listed) || !instance.first_of_series) &&
+         (accession.empty() || accession == listed.study.label);
+}
+
 // The study as its images describe it. The newest accession counts, since a
 // modality corrects one by sending again.
 Study Describe(const StoredStudy& stored,
@@ -77,36 +84,27 @@ absl::Status Admit(pacs::Batch& batch, const Study& study) {
   return absl::IsResourceExhausted(status) ? absl::OkStatus() : status;
 }
 
-// A sample may lack the image that made the last correction, and its times are
-// coarse. So in a doubt the accession stays as it is.
+// The newest image has the right accession. Among those of one second, the news
+// is taken for the newest, and with no news the accession stays if it can.
 absl::Status CorrectAccession(pacs::Batch& batch, const ListedStudy& listed,
                               const std::vector<StoredInstance>& images,
                               const std::optional<News>& news) {
-  const StoredInstance* newest = nullptr;
-  for (const StoredInstance& image : images) {
-    if (image.tags.accession.empty()) continue;
-    if (!news || news->instance == image.id) newest = &image;
-  }
   const std::string& old = listed.study.label;
-  if (newest == nullptr || newest->tags.accession == old) {
+  const auto claim = [&](const StoredInstance& image) {
+    return std::tuple(!image.tags.accession.empty(), image.received,
+                      news && news->instance == image.id,
+                      image.tags.accession == old);
+  };
+  const Tags& newest = std::ranges::max_element(images, {}, claim)->tags;
+  if (newest.accession.empty() || newest.accession == old) {
     return absl::OkStatus();
   }
-  const std::string key = "orthanc/corrected/" + listed.study.reference;
-  AP_ASSIGN_OR_RETURN(const auto note, batch.GetNote(key));
-  int64_t corrected = 0;
-  if (note && absl::SimpleAtoi(*note, &corrected) &&
-      newest->received.count < corrected + (news ? 0 : kOrthancTick)) {
-    return absl::OkStatus();
-  }
-  pacs::Amendment amendment = {.label = newest->tags.accession};
-  if (!newest->tags.procedure.empty()) {
-    amendment.procedure = newest->tags.procedure;
-  }
-  AP_RETURN_IF_ERROR(batch
-                         .Amend(listed.study.id, amendment,
-                                Because("an image has another accession"))
-                         .status());
-  return batch.PutNote(key, absl::StrCat(newest->received.count));
+  pacs::Amendment amendment = {.label = newest.accession};
+  if (!newest.procedure.empty()) amendment.procedure = newest.procedure;
+  return batch
+      .Amend(listed.study.id, amendment,
+             Because("an image has another accession"))
+      .status();
 }
 
 // AI devices add screenshots to finished studies all day. A series that was
@@ -190,8 +188,7 @@ absl::Status Arrivals::ReadInstances(Survey& survey) const {
     }
   }
   std::vector<StoredInstance> instances;
-  if (!fresh || !survey.known ||
-      (fresh->first_of_series && !IsOnList(*survey.known))) {
+  if (!fresh || !survey.known || !IsRoutine(*fresh, *survey.known)) {
     AP_ASSIGN_OR_RETURN(instances, server_.Sample(survey.study.id));
   }
   if (fresh &&

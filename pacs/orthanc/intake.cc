@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
-#include "absl/time/clock.h"
 #include "base/status.h"
 #include "base/text.h"
 #include "pacs/guard.h"
@@ -24,11 +23,9 @@ constexpr std::chrono::milliseconds kAuditPauseForEachCase(1);
 // Studies beyond this many are counted in one alarm, and not named.
 constexpr size_t kMaxNamedStudies = 1000;
 
-Micros Now() { return {absl::ToUnixMicros(absl::Now())}; }
-
 // The clock may have been set back since.
 bool IsRecent(Micros time, Micros span) {
-  return std::abs(Now().count - time.count) < span.count;
+  return std::abs(pacs::SystemTime().count - time.count) < span.count;
 }
 
 }  // namespace
@@ -55,11 +52,13 @@ void Intake::Stop() {
 }
 
 void Intake::InstanceStored(const std::string& id) {
-  Add({.kind = Job::Kind::kReview, .news = News{id, Now()}});
+  Add({.kind = Job::Kind::kReview, .news = News{id, pacs::SystemTime()}});
 }
 
 void Intake::StudyDeleted(const std::string& id) {
-  Add({.kind = Job::Kind::kDeletion, .study = id, .deleted = Now()});
+  Add({.kind = Job::Kind::kDeletion,
+       .study = id,
+       .deleted = pacs::SystemTime()});
 }
 
 bool Intake::IsArriving(const std::string& study) {
@@ -242,7 +241,7 @@ std::map<Intake::AlarmKey, std::string> Intake::WantedAlarms() {
         "the list is behind Orthanc by ", Counted(behind, "change"),
         ", and will try again: ", *error);
   }
-  if (options_.since > Now()) {
+  if (options_.since > pacs::SystemTime()) {
     wanted[{"since_in_future", ""}] = absl::StrCat(
         "\"Since\" is a date in the future, so studies that come while the "
         "list is not running are passed over (",

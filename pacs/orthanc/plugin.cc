@@ -5,12 +5,14 @@
 
 #include <orthanc/OrthancCPlugin.h>
 
+#include <charconv>
 #include <chrono>
 #include <condition_variable>
 #include <map>
 #include <memory>
 #include <mutex>
 #include <string>
+#include <string_view>
 #include <thread>
 #include <utility>
 #include <vector>
@@ -55,6 +57,24 @@ std::string LoginOf(const web::Request& request) {
   return pair.substr(0, pair.find(':'));
 }
 
+// Orthanc 1.10 decodes a request's path for a plugin, but not its parameters.
+std::string Decoded(std::string_view text) {
+  std::string decoded;
+  for (size_t i = 0; i < text.size(); ++i) {
+    uint8_t byte = 0;
+    const std::string_view digits = text.substr(i + 1, 2);
+    if (text[i] == '%' && digits.size() == 2 &&
+        std::from_chars(digits.begin(), digits.end(), byte, 16).ptr ==
+            digits.end()) {
+      decoded += static_cast<char>(byte);
+      i += 2;
+    } else {
+      decoded += text[i] == '+' ? ' ' : text[i];
+    }
+  }
+  return decoded;
+}
+
 web::Request RequestOf(const OrthancPluginHttpRequest& http) {
   web::Request request = {
       .method = http.method == OrthancPluginHttpMethod_Get    ? "GET"
@@ -63,7 +83,7 @@ web::Request RequestOf(const OrthancPluginHttpRequest& http) {
       .path = http.groupsCount > 0 ? http.groups[0] : "",
       .body = {static_cast<const char*>(http.body), http.bodySize}};
   for (uint32_t i = 0; i < http.getCount; ++i) {
-    request.query[http.getKeys[i]] = http.getValues[i];
+    request.query[http.getKeys[i]] = Decoded(http.getValues[i]);
   }
   for (uint32_t i = 0; i < http.headersCount; ++i) {
     request.headers[http.headersKeys[i]] = http.headersValues[i];
@@ -168,8 +188,9 @@ class Plugin {
     } while (!stopped_.wait_for(lock, kTickPause, stopping));
   }
 
-  // A full disk may clear by itself, so the list is opened again. Damage is
-  // left alone, since somebody may be halfway through restoring the folder.
+  // A full disk or a busy port may clear by itself, so the list is opened
+  // again. Damage is left alone, since somebody may be halfway through
+  // restoring the folder.
   absl::Status Tick() {
     std::shared_ptr<Service> current = service();
     if (absl::IsUnavailable(current->trouble())) {

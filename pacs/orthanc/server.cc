@@ -4,10 +4,10 @@
 #include <functional>
 
 #include "absl/strings/str_cat.h"
-#include "absl/time/clock.h"
 #include "absl/time/time.h"
 #include "base/status.h"
 #include "nlohmann/json.hpp"
+#include "pacs/hosting.h"
 
 namespace alphapoint::orthanc {
 namespace {
@@ -25,7 +25,7 @@ std::optional<Micros> TimeAt(const json& object, const char* key) {
 }
 
 Micros TimeOrNow(const json& object, const char* key) {
-  return TimeAt(object, key).value_or(Micros{absl::ToUnixMicros(absl::Now())});
+  return TimeAt(object, key).value_or(pacs::SystemTime());
 }
 
 // A date up to the first day of 1970 is a placeholder, or a clock that was

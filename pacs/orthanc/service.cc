@@ -1,6 +1,7 @@
 #include "pacs/orthanc/service.h"
 
 #include <cerrno>
+#include <filesystem>
 #include <string>
 #include <system_error>
 #include <vector>
@@ -11,16 +12,19 @@
 namespace alphapoint::orthanc {
 namespace {
 
-// Damage and a failing disk come unasked, at any hour. Any other error is a
-// mistake in the setting up, which whoever made it should see at once.
-bool IsAccident(const absl::Status& error) {
-  for (const int number : {ENOSPC, EDQUOT, EFBIG, EIO, EROFS}) {
-    const std::string words = std::generic_category().message(number);
-    if (absl::StrContains(error.message(), words)) return true;
-  }
-  return absl::IsDataLoss(error) ||
-         (absl::IsUnavailable(error) &&
-          absl::StrContains(error.message(), "disk"));
+// Whether an error is a mistake in the setting up, which whoever made it should
+// see at once. Any other, such as damage, may come unasked and at any hour.
+bool IsMistake(const absl::Status& error, const WorklistOptions& options) {
+  const auto says = [&](const std::string& words) {
+    return absl::StrContains(error.message(), words);
+  };
+  std::error_code ignored;
+  const bool can_have_folder =
+      std::filesystem::is_directory(options.directory, ignored) ||
+      says(std::generic_category().message(ENOSPC));
+  return IsUsageError(error) ||
+         (!options.config_path.empty() && says(options.config_path + ":")) ||
+         says("in use by another worklist") || !can_have_folder;
 }
 
 }  // namespace
@@ -35,7 +39,7 @@ absl::StatusOr<std::shared_ptr<Service>> Service::Open(
     status = service->Assemble(context);
   }
   if (status.ok()) return service;
-  if (!IsAccident(status)) return status;
+  if (IsMistake(status, options.worklist)) return status;
   service.reset(new Service(options));
   service->trouble_ = status;
   service->site_.emplace(status, options.host);

@@ -219,7 +219,7 @@ Reply GetHistory(const Call& call) {
                       call.worklist.History(listed.study.id));
   json events = json::array();
   for (const CaseEvent& event : history) events.push_back(ToJson(event));
-  const Micros now = {absl::ToUnixMicros(absl::Now())};
+  const Micros now = pacs::SystemTime();
   return JsonResponse(
       {{"events", events}, {"case", ToJson(listed, now, call.host)}});
 }

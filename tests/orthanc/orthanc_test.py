@@ -73,7 +73,7 @@ class PluginTest(orthanc.OrthancTest):
         schedule = self.folder + "/schedule.csv"
         subprocess.run(["./alphapoint", "replay", trace.name,
                         "--policy=recorded", "--schedule=" + schedule],
-                       check=True)
+                       check=True, stdout=subprocess.DEVNULL)
         with open(schedule, encoding="utf-8-sig") as file:
             rows = {row["case_id"]: row for row in csv.DictReader(file)}
         self.assertEqual(rows.keys(), turnarounds.keys())
@@ -205,6 +205,7 @@ class PluginTest(orthanc.OrthancTest):
         bad = self.config("alpha: 2")
         for section, words in (
                 ({"Config": bad}, "alpha must be"),
+                ({"Config": bad + "x"}, "No such file"),
                 ({"Capacity": "9"}, '"Capacity" is unknown'),
                 ({"Directory": bad}, "Not a directory"),
                 ({"Viewer": "javascript:f('{id}')"}, "must start with http"),

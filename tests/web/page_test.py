@@ -19,7 +19,7 @@ DICTATION = (
     "fu fr FU FR n o z \n")
 STUDIES = (("1.2.1", "CT head", "Alder^Ada", 0.9),
            ("1.2.2", "XR chest", "Birch^Ben", 0.6),
-           ("1.2.3", MARKUP, MARKUP, 0.01))
+           ("1.2.3", MARKUP, "<hr>", 0.01))
 
 
 class PageTest(orthanc.OrthancTest):
@@ -149,7 +149,7 @@ class PageTest(orthanc.OrthancTest):
         self.shows("live", "Live")
 
         self.click("queue", "A3")
-        self.shows("details-case", MARKUP.upper())
+        self.shows("details-case", "<HR>")
         self.click("details-order", "STAT")
         self.shows("history", "STAT")
         self.click("details-keys", "Cancel the study")

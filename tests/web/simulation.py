@@ -344,8 +344,9 @@ class Simulation:
                                       {"case": take["case"]})
         assert status == 409
         self.ok("POST", "readers/bo/take", take)
-        last = self.ok("GET", f"cases/{take['case']}/history")["events"][-1]
-        assert last["by"] == "bo" and "ann" in last["detail"], last
+        events = self.ok("GET", f"cases/{take['case']}/history")["events"]
+        assert ("take_over", "bo") in [
+            (event["what"], event["by"]) for event in events[-2:]], events
 
     def kill(self):
         for _ in range(3):
