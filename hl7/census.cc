@@ -153,11 +153,11 @@ std::vector<std::string> Census::Tables(const Reports& reports) const {
 }
 
 std::string Census::Advice(const std::string& name, const Sender& sender) {
-  const std::string as_reports =
-      "\n    hl7 { senders { name: " + Literal(name) + " reports: true } }";
   if (sender.lookalikes.empty()) {
-    return "If they are radiologists' reports, add this to --config:" +
-           as_reports;
+    return "An AI that answers by urgency codes looks the same, and belongs in "
+           "`devices`. Only if these are radiologists' reports, add this to "
+           "--config:\n    hl7 { senders { name: " +
+           Literal(name) + " reports: true } }";
   }
   std::string text =
       "It looks like an AI. To take its answers as scores, check the scale "

@@ -253,6 +253,12 @@ class Interpreter {
     return std::nullopt;
   }
 
+  // In a coded value, such as "10828004^Positive", the number is no score.
+  bool IsCoded(size_t observation) const {
+    return message_.Field(observation, 2).starts_with('C') &&
+           !message_.Part(message_.Field(observation, 5), 2).empty();
+  }
+
   // What a device's OBX segments say, taken together.
   struct Answers {
     bool any = false;
@@ -281,8 +287,7 @@ class Interpreter {
       if (!number) number = ParseNumber(text);
       if (!had && (word || number)) Note(dialect_.result, place);
     }
-    // In a coded value, such as "10828004^Positive", the number is no score.
-    if (word && message_.Field(observation, 2).starts_with('C')) number.reset();
+    if (IsCoded(observation)) number.reset();
     if (number) {
       const double score = number->value / (number->percent ? 100 : scale);
       if (score >= 0 && score <= 1) {
@@ -358,11 +363,13 @@ class Interpreter {
           message_.Part(message_.Field(observation, 6), 1);
       const std::optional<Number> number = ParseNumber(text);
       if (number && number->value >= 0 && number->value <= 100 &&
-          (units.empty() || units == "%")) {
+          (units.empty() || units == "%") && !IsCoded(observation)) {
         meaning_.lookalikes.push_back(
             {Text(group_.Code(observation)),
              number->value / (number->percent ? 100 : 1)});
-      } else if (Word(text).has_value()) {
+      } else if (Word(text).has_value() ||
+                 Word(message_.Part(message_.Field(observation, 5), 2))
+                     .has_value()) {
         meaning_.lookalikes.push_back({Text(group_.Code(observation))});
       }
     }

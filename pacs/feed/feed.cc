@@ -7,7 +7,6 @@
 #include <tuple>
 
 #include "absl/strings/str_cat.h"
-#include "absl/time/clock.h"
 #include "base/status.h"
 #include "hl7/mapping.h"
 #include "pacs/feed/intake.h"
@@ -22,7 +21,7 @@
 namespace alphapoint::feed {
 namespace {
 
-int64_t Now() { return absl::ToUnixMicros(absl::Now()); }
+int64_t Now() { return pacs::SystemTime().count; }
 
 absl::Status CheckLimits(const Hl7Settings& hl7) {
   constexpr double kYear = 365 * 24 * 60;
@@ -110,11 +109,9 @@ class Feed::Impl {
       AP_RETURN_IF_ERROR(intake_.OnChange(batch, id));
       return notifier_ ? notifier_->OnChange(batch, id) : absl::OkStatus();
     });
+    if (listener_) Resume();
     if (notifier_) AP_RETURN_IF_ERROR(notifier_->Start());
-    if (listener_) {
-      Resume();
-      thread_ = std::thread(&Impl::Run, this);
-    }
+    if (listener_) thread_ = std::thread(&Impl::Run, this);
     return absl::OkStatus();
   }
 
@@ -145,7 +142,7 @@ class Feed::Impl {
     while (!stopping_) {
       const absl::Status status = pacs::Guard([&] {
         listener_->Round([this](const std::vector<hl7::Frame>& frames) {
-          return intake_.Receive(frames);
+          return intake_.Receive(frames, Now());
         });
         if (Clock::now() < next_check) return absl::OkStatus();
         next_check = Clock::now() + std::chrono::seconds(1);

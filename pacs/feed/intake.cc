@@ -7,7 +7,6 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
-#include "absl/time/clock.h"
 #include "base/status.h"
 #include "base/text.h"
 #include "hl7/ack.h"
@@ -21,6 +20,8 @@ namespace {
 
 // Readers wait for the list's lock, so one batch holds no more than this.
 constexpr size_t kMessagesInBatch = 256;
+// Messages and their orders, in a frame that holds a whole batch file.
+constexpr size_t kMaxInFrame = 100'000;
 constexpr double kImagesMinutes = 30;
 
 std::string From(const std::string& sender) {
@@ -40,6 +41,11 @@ class Work {
   Notes& notes() { return notes_; }
   Teller& teller() { return teller_; }
 
+  absl::Status Finish() {
+    records_.Save();
+    return notes_.status();
+  }
+
   // False if the message had come before.
   bool Take(const hl7::Meaning& meaning, stored::Totals& totals) {
     const std::string& sender = meaning.sender;
@@ -51,8 +57,6 @@ class Work {
       if (ledger_.Add(statement)) news.push_back(&statement);
     }
     if (news.empty() && !meaning.statements.empty()) return false;
-    // The observer reads the records from the notes.
-    records_.Save();
     for (const hl7::Statement* statement : news) {
       if (stranger) {
         notes_.Put(absl::StrCat(kHeldNote, Lower(sender), "\n",
@@ -185,7 +189,7 @@ absl::Status Intake::Resume() {
     for (const ListedStudy& listed : listing.studies) {
       work.teller().UpdateImages(listed, "");
     }
-    return work.notes().status();
+    return work.Finish();
   }));
   watch_.Stored(totals);
   return absl::OkStatus();
@@ -210,13 +214,20 @@ std::string Intake::Read(const hl7::Frame& frame, int64_t now,
   hl7::Splitter splitter;
   std::string_view text = frame.text;
   const size_t before = meanings.size();
+  size_t read = 0;
   while (const auto next = splitter.Next(text, true)) {
+    if (++read > kMaxInFrame) {
+      meanings.push_back({.problem = "its frame holds too many messages"});
+      if (message_.Parse(*next)) answer("Too many messages in one frame");
+      break;
+    }
     if (!message_.Parse(*next)) {
       refuse_unparsed();
       continue;
     }
     meanings.push_back(hl7::Interpret(message_, mapping_, {now}));
     hl7::Meaning& meaning = meanings.back();
+    read += meaning.statements.size();
     // Its start may show that a message which is too large is not ours at all.
     if (frame.too_large && (Matters(meaning) || !text.empty())) {
       meaning = {.sender = meaning.sender,
@@ -247,7 +258,7 @@ absl::Status Intake::Apply(std::span<const hl7::Meaning> meanings,
         if (!meanings[i].statements.empty()) totals.set_last_heard(now);
       }
       work.notes().Put(kTotalsNote, totals);
-      return work.notes().status();
+      return work.Finish();
     }));
     watch_.Stored(totals);
   }
@@ -258,8 +269,7 @@ absl::Status Intake::Apply(std::span<const hl7::Meaning> meanings,
 }
 
 absl::StatusOr<std::vector<std::string>> Intake::Receive(
-    const std::vector<hl7::Frame>& frames) {
-  const int64_t now = absl::ToUnixMicros(absl::Now());
+    const std::vector<hl7::Frame>& frames, int64_t now) {
   std::vector<std::string> answers;
   std::vector<hl7::Meaning> meanings;
   for (const hl7::Frame& frame : frames) {
@@ -285,7 +295,7 @@ absl::Status Intake::OnChange(pacs::Batch& batch, const std::string& id) const {
   }
   Work work(batch, mapping_, rules_);
   work.teller().UpdateImages(*listed, "");
-  return work.notes().status();
+  return work.Finish();
 }
 
 absl::Status Intake::CheckImages() {

@@ -34,7 +34,7 @@ class Intake {
   // The bytes to send back for each frame. After an error, none of them may be
   // acknowledged, though some may have had their effect.
   absl::StatusOr<std::vector<std::string>> Receive(
-      const std::vector<hl7::Frame>& frames);
+      const std::vector<hl7::Frame>& frames, int64_t now);
 
   // Joins a case that images made to its order. For the worklist's observer.
   absl::Status OnChange(pacs::Batch& batch, const std::string& id) const;

@@ -122,12 +122,21 @@ void Teller::UpdateImages(const ListedStudy& listed,
     exam.reported = std::max(*exam.reported, study.arrived.count);
   }
   if (exam.ordered_again) exam.cancelled.reset();
-  if (exam.cancelled && !known && sender.empty()) {
+  // A wrong or reused accession would take such a study off the list unread.
+  const bool images_came_last = !known && sender.empty() &&
+                                listed.state != StudyState::kKeptOut &&
+                                listed.state != StudyState::kFinished;
+  if (images_came_last && (exam.cancelled || exam.reported)) {
     notes_.Check(batch_.RaiseNotice(
-        kCancelledWithImages, study.id,
+        exam.reported ? kReportedBeforeImages : kCancelledWithImages, study.id,
         absl::StrCat("Images came for ", Quoted(exam.accession),
-                     ", whose order was cancelled, so the study is not on the "
-                     "list. Reopen it if it must be read.")));
+                     exam.reported ? ", which was already reported"
+                                   : ", whose order was cancelled",
+                     ", so the study is not on the list. Reopen it if it must "
+                     "be read.")));
+  } else if (listed.state < StudyState::kFinished) {
+    notes_.Check(batch_.ClearNotice(kReportedBeforeImages, study.id));
+    notes_.Check(batch_.ClearNotice(kCancelledWithImages, study.id));
   }
   Tell(study.id, exam, told, By(sender));
 }

@@ -20,6 +20,7 @@ Command TheoryCommand();
 Command GenerateCommand();
 Command ImportCommand();
 Command ExportCommand();
+Command ServeCommand();
 
 // The policies that the call names, if any.
 absl::StatusOr<std::vector<Strategy>> StrategiesOf(const Call& call);

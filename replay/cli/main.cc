@@ -19,8 +19,9 @@ namespace alphapoint {
 namespace {
 
 std::vector<Command> Commands() {
-  return {ReplayCommand(), InspectCommand(),  TuneCommand(),   SweepCommand(),
-          TheoryCommand(), GenerateCommand(), ImportCommand(), ExportCommand()};
+  return {ReplayCommand(), InspectCommand(), TuneCommand(),
+          SweepCommand(),  TheoryCommand(),  GenerateCommand(),
+          ImportCommand(), ExportCommand(),  ServeCommand()};
 }
 
 std::string Overview() {
