@@ -22,7 +22,9 @@ std::vector<Alarm> Capped(std::vector<Alarm> alarms) {
     }
     if (end - first <= kMaxShownOfAKind) continue;
     shown.push_back(
-        {kind, absl::StrCat("There are ", end - first - kMaxShownOfAKind,
+        {kind, absl::StrCat("There are ",
+                            end - first < kMaxSurveyed ? "" : "at least ",
+                            end - first - kMaxShownOfAKind,
                             " more alarms of this kind.")});
   }
   return shown;

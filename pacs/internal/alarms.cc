@@ -187,7 +187,9 @@ class Surveyor {
   }
 
   void CheckOrders() {
+    size_t room = kMaxSurveyed;
     for (const auto& [level, group] : unknown_levels_) {
+      if (room-- == 0) break;
       Raise("unknown_level", level,
             absl::StrCat("The level ", Quoted(level), " is not configured, so ",
                          group.Describe(), " joined at the lowest level."));
@@ -262,32 +264,34 @@ class Surveyor {
 
   // Flagged results come first, so that a flood of others does not hide them.
   void CheckExpected() {
-    std::vector<Alarm> others;
+    std::vector<Alarm> high, low, orders;
     for (const auto& [place, entry] : board_.expected()) {
       const journal::Study& study = entry->study;
-      if (study.dismissed()) continue;
       const bool flagged = std::ranges::any_of(
           study.results(),
           [&](const auto& each) { return setup_.Flags(each); });
-      if (!flagged &&
-          now_ - Micros{study.expected_since()} <= options_.unmatched_after) {
-        continue;
-      }
-      if (!study.results().empty()) {
-        (flagged ? alarms_ : others)
-            .push_back(
-                {kUnmatchedResult,
-                 absl::StrCat(flagged ? "A flagged" : "A", " result for ",
-                              study.id(), " matches no study."),
-                 study.id(), true});
+      const bool overdue =
+          now_ - Micros{study.expected_since()} > options_.unmatched_after;
+      if (study.dismissed() || !(flagged || overdue)) continue;
+      const auto add = [&](std::vector<Alarm>& some, const char* kind,
+                           const char* what) {
+        if (some.size() == kMaxSurveyed) return;
+        some.push_back(
+            {kind,
+             absl::StrCat(what, " for ", study.id(), " matches no study."),
+             study.id(), true});
+      };
+      if (flagged) {
+        add(high, kUnmatchedResult, "A flagged result");
+      } else if (!study.results().empty()) {
+        add(low, kUnmatchedResult, "A result");
       } else if (study.stat()) {
-        Raise(
-            kUnmatchedOrder, study.id(),
-            absl::StrCat("A STAT order for ", study.id(), " matches no study."),
-            true);
+        add(orders, kUnmatchedOrder, "A STAT order");
       }
     }
-    alarms_.insert(alarms_.end(), others.begin(), others.end());
+    for (const auto* some : {&high, &low, &orders}) {
+      alarms_.insert(alarms_.end(), some->begin(), some->end());
+    }
   }
 
   void Raise(const char* kind, const std::string& subject, std::string text,
@@ -324,13 +328,15 @@ std::string Span(Micros duration) {
 
 std::string LateFlagText(const journal::Study& study) {
   const std::string& found = study.read().truth().name();
-  const std::string fate = study.stage() == journal::Study::CANCELLED
-                               ? "cancelled"
-                           : IsWithdrawn(study) ? "kept out"
-                           : found.empty()      ? "closed"
-                                                : "finished as " + found;
-  return absl::StrCat("The AI flagged case ", NameOf(study), " after it was ",
-                      fate, ". Reopen it, or dismiss this alarm.");
+  std::string fate = " after it was finished as " + found;
+  if (found.empty()) fate = " after it was closed";
+  if (IsWithdrawn(study)) {
+    fate = study.stage() == journal::Study::CANCELLED
+               ? " after it was cancelled"
+               : ", which was kept out";
+  }
+  return absl::StrCat("The AI flagged case ", NameOf(study), fate,
+                      ". Reopen it, or dismiss this alarm.");
 }
 
 std::vector<Alarm> Survey(const Board& board, const WorklistOptions& options,

@@ -21,6 +21,8 @@
 namespace alphapoint::pacs {
 
 inline constexpr size_t kMaxAlarmText = 1024;
+// A survey runs under the list's lock, so it words no more alarms of one sort.
+inline constexpr size_t kMaxSurveyed = 1000;
 
 // The kinds that are named outside the survey.
 inline constexpr char kClock[] = "clock";

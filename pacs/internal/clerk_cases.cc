@@ -52,9 +52,9 @@ absl::Status Clerk::Arrive(const Study& study, const journal::Study* known,
       (offerer == Offerer::kProgram && study.arrived > now_)) {
     draft.set_arrived(now_.count);
   }
+  draft.set_stage(journal::Study::REFUSED);
   const std::vector<std::string> absorbed = Absorb(draft);
   SetOrderOfArrival(study, draft);
-  draft.set_stage(journal::Study::REFUSED);
   draft.clear_serial();
   draft.clear_ending();
   Sign(draft, Act::ARRIVE, now_, cause);
@@ -239,8 +239,8 @@ absl::StatusOr<StudyState> Clerk::Reopen(std::string_view name,
   journal::Study draft = Draft(*known);
   const std::string id = draft.id();
   PromoteLateResults(draft);
-  const std::vector<std::string> absorbed = Absorb(draft);
   draft.set_stage(journal::Study::REFUSED);
+  const std::vector<std::string> absorbed = Absorb(draft);
   draft.clear_read();
   draft.clear_ending();
   Sign(draft, Act::REOPEN, now_, cause);

@@ -96,7 +96,10 @@ int Setup::CountOverlooked(const journal::Study& study) const {
   int count = 0;
   for (const journal::DeviceAnswer& result : study.results()) {
     if (!Flags(result)) continue;
-    if (!result.late() && Micros{result.time()} <= EndOf(study)) continue;
+    if (!result.late() && Micros{result.time()} <= EndOf(study) &&
+        study.stage() != journal::Study::KEPT_OUT) {
+      continue;
+    }
     // A device that repeats a flag that the reader had seen tells nothing new.
     const auto* seen = ResultOf(study, result.device(), /*late=*/false);
     if (result.late() && seen != nullptr && Flags(*seen)) continue;

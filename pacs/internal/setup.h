@@ -37,8 +37,8 @@ struct Setup {
   // Whether the result is a flag, or a score that counts as one.
   bool Flags(const journal::DeviceAnswer& result) const;
 
-  // How many of a study's results flagged it after it had ended, for something
-  // more urgent than its reader found.
+  // How many of a study's results flagged it while it was off the list, for
+  // something more urgent than its reader found.
   int CountOverlooked(const journal::Study& study) const;
 
   // The results that count, in the order that the model takes them.

@@ -119,6 +119,29 @@ TEST_F(Alarming, AFlagAfterARoutineFinish) {
   EXPECT_EQ(Story("b"), "arrive score finish:ann score dismiss:bo");
 }
 
+TEST_F(Alarming, AFlagOnAStudyThatARuleKeepsOut) {
+  ASSERT_OK(list->Score("a", 0.9));
+  Together([](pacs::Batch& batch) {
+    ASSERT_OK(batch.KeepOut({.id = "a"}, {"pacs", "a prior"}));
+  });
+  EXPECT_EQ(Alarms(), "late_flag:a");
+  ASSERT_OK(list->Reopen("a"));
+  EXPECT_EQ(Alarms(), "");
+}
+
+TEST_F(Alarming, AFloodOfUnmatchedResultsDoesNotHideAFlaggedOne) {
+  Together([](pacs::Batch& batch) {
+    for (int i = 0; i < 1200; ++i) {
+      ASSERT_OK(batch.Score(std::to_string(i), {.score = i == 1199 ? 1 : 0}));
+    }
+  });
+  Wait(6);
+  const std::vector<Alarm> alarms = list->List()->alarms;
+  EXPECT_EQ(alarms.front().subject, "1199");
+  EXPECT_EQ(alarms.back().text,
+            "There are at least 901 more alarms of this kind.");
+}
+
 TEST_F(Alarming, ADeviceThatHasGoneQuiet) {
   Restart(
       "devices {name: 'bleed' quiet_minutes: 30} devices {name: 'spine'} "

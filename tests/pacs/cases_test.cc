@@ -242,6 +242,16 @@ TEST_F(Cases, AResultWaitsUnderAnyNameUntilItsStudyHasThatName) {
   EXPECT_EQ(Alarms(), "");
 }
 
+TEST_F(Cases, AResultThatWaitedCountsWhenItsStudyReturnsToTheList) {
+  for (const char* id : {"a", "b"}) {
+    const Study study = {.id = id, .label = absl::StrCat("#", id)};
+    Together([&](Batch& batch) { ASSERT_OK(batch.KeepOut(study, {})); });
+    ASSERT_OK(list->Score(study.label, 0.9));
+    ASSERT_OK(id[0] == 'a' ? list->Reopen(id) : list->Admit(study));
+    EXPECT_EQ(list->Describe(id)->probability, 0.9);
+  }
+}
+
 TEST_F(Cases, AVeryLongHistoryKeepsItsEnds) {
   ASSERT_OK(list->Admit({.id = "a"}));
   for (int i = 0; i < 1500; ++i) ASSERT_OK(list->Score("a", i / 1500.0));

@@ -1,5 +1,7 @@
 // Two seeded simulations. One holds the list against a naive model through days
 // of faults. The other holds it against a replay of the same cases.
+//
+// For a longer run of the first, set ALPHAPOINT_SEEDS to the number of seeds.
 
 #include <sys/resource.h>
 
@@ -26,6 +28,7 @@ class Days : public Site {
     options.capacity = 12;
     options.snapshot_after_bytes = 3000;
     Restart("levels {name: 'ED' weight: 8} levels {name: 'OP' weight: 1}");
+    EXPECT_TRUE(list->SetSections("bo", {"body"}).ok());
   }
 
   void Step(int step) {
@@ -190,6 +193,10 @@ class Days : public Site {
       scores[each.device] = each.score.value_or(-1);
     }
     EXPECT_EQ(scores, known.scores);
+    // The scheduler has them too: a device's "no" takes nothing from a "yes".
+    if (listed.probability && listed.score) {
+      EXPECT_GE(*listed.probability, *listed.score - 1e-9);
+    }
   }
 
   static constexpr Micros kYear = Micros::Minutes(365 * 24 * 60);
