@@ -21,6 +21,7 @@ bool Splitter::Is(std::string_view line, std::string_view name) const {
 }
 
 bool Splitter::EndsMessage(std::string_view line) const {
+  if (line[0] != 'M' && line[0] != 'B' && line[0] != 'F') return false;
   return Is(line, "MSH") || Is(line, "BTS") || Is(line, "FTS") ||
          Is(line, "BHS") || Is(line, "FHS");
 }

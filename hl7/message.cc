@@ -122,8 +122,16 @@ std::string ToUtf8(std::string text, const std::string& encoding) {
 }  // namespace
 
 size_t LineLength(std::string_view text) {
+  const auto may_end = [&](size_t at) -> int {
+    return kMayEndLine[static_cast<uint8_t>(text[at])];
+  };
   for (size_t at = 0; at < text.size(); ++at) {
-    if (!kMayEndLine[static_cast<uint8_t>(text[at])]) continue;
+    // Every byte of a file passes here, so most are taken four at a time.
+    while (at + 4 < text.size() && (may_end(at) | may_end(at + 1) |
+                                    may_end(at + 2) | may_end(at + 3)) == 0) {
+      at += 4;
+    }
+    if (may_end(at) == 0) continue;
     if (text[at] != '~') return at;
     if (at <= 5) continue;
     const std::string_view header = text.substr(at - 5, 8);

@@ -18,6 +18,7 @@ namespace alphapoint::feed {
 namespace {
 
 constexpr std::chrono::milliseconds kRound(250);
+constexpr std::chrono::milliseconds kLongestLinger(2);
 constexpr size_t kReadInRound = 64 << 10;
 // A sender with this many bytes of answers unread, or about 30,000, must wait.
 constexpr size_t kMaxUnsent = 4 << 20;
@@ -157,7 +158,7 @@ void Listener::CloseSpent() {
   });
 }
 
-void Listener::Round(Receiver receiver) {
+bool Listener::Gather(Clock::duration wait, Batch& batch) {
   std::vector<pollfd> polled = {{socket_.get(), POLLIN}};
   for (const Connection& connection : connections_) {
     pollfd& entry = polled.emplace_back(pollfd{connection.socket.get()});
@@ -165,31 +166,54 @@ void Listener::Round(Receiver receiver) {
       entry.events |= POLLIN;
     }
     if (!connection.unsent.empty()) entry.events |= POLLOUT;
+    if (connection.in_batch || connection.broken) entry.fd = -1;
   }
-  poll(polled.data(), polled.size(), kRound.count());
+  const timespec timeout = {.tv_nsec = std::chrono::nanoseconds(wait).count()};
+  ppoll(polled.data(), polled.size(), &timeout, nullptr);
 
-  std::vector<hl7::Frame> frames;
-  std::vector<Connection*> senders;  // Of each frame.
   size_t index = 0;
   for (Connection& connection : connections_) {
     const pollfd& entry = polled[++index];
     if (entry.revents == 0 || (entry.events & POLLIN) == 0) continue;
-    Read(connection, frames);
-    senders.resize(frames.size(), &connection);
+    Read(connection, batch.frames);
+    connection.in_batch = batch.frames.size() > batch.senders.size();
+    connection.expected = false;
+    batch.senders.resize(batch.frames.size(), &connection);
   }
-  bool failed = false;
-  if (!frames.empty()) {
-    const absl::StatusOr<std::vector<std::string>> answers = receiver(frames);
-    failed = !answers.ok();
-    for (size_t i = 0; i < frames.size(); ++i) {
-      senders[i]->has_framed = true;
-      senders[i]->broken |= failed;
-      if (!failed) senders[i]->unsent += (*answers)[i];
-    }
+  return polled[0].revents != 0;
+}
+
+bool Listener::Answer(const Batch& batch, Receiver receiver) {
+  const Clock::time_point began = Clock::now();
+  const auto answers = receiver(batch.frames);
+  const Clock::time_point now = Clock::now();
+  expect_until_ =
+      now + std::min<Clock::duration>((now - began) / 2, kLongestLinger);
+  for (Connection& connection : connections_) {
+    connection.expected = std::exchange(connection.in_batch, false);
+    connection.has_framed |= connection.expected;
+    connection.broken |= connection.expected && !answers.ok();
   }
+  for (size_t i = 0; answers.ok() && i < batch.frames.size(); ++i) {
+    batch.senders[i]->unsent += (*answers)[i];
+  }
+  return answers.ok();
+}
+
+void Listener::Round(Receiver receiver) {
+  Batch batch;
+  const bool knocked = Gather(kRound, batch);
+  // Senders that were answered a moment ago are about to send again. To wait
+  // for them lets all share one sync, where they would else take turns.
+  while (!batch.frames.empty() && !knocked &&
+         std::ranges::any_of(connections_, &Connection::expected)) {
+    const Clock::duration left = expect_until_ - Clock::now();
+    if (left.count() <= 0 || Gather(left, batch)) break;
+  }
+  const bool failed = !batch.frames.empty() && !Answer(batch, receiver);
   for (Connection& connection : connections_) Write(connection);
   CloseSpent();
-  if (polled[0].revents != 0) Accept();
+  if (knocked) Accept();
   open_ = connections_.size();
   // A sender may try again at once, and a full disk must not burn a core.
   if (failed) std::this_thread::sleep_for(kRound);

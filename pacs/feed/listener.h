@@ -64,13 +64,25 @@ class Listener {
     std::string start;  // Its first few bytes.
     std::string unsent;
     bool has_framed = false;
-    bool ended = false;  // Nothing more will be read.
+    bool in_batch = false;
+    bool expected = false;  // It was in the last batch, and has said no more.
+    bool ended = false;     // Nothing more will be read.
     bool broken = false;
+  };
+
+  struct Batch {
+    std::vector<hl7::Frame> frames;
+    std::vector<Connection*> senders;  // Of each frame.
   };
 
   Listener(Options options, Descriptor socket)
       : options_(std::move(options)), socket_(std::move(socket)) {}
 
+  // Waits for under a second, and reads the connections that are not yet in the
+  // batch. True if a new connection is waiting.
+  bool Gather(Clock::duration wait, Batch& batch);
+  // False if the batch could not be stored.
+  bool Answer(const Batch& batch, Receiver receiver);
   void Accept();
   void Read(Connection& connection, std::vector<hl7::Frame>& frames);
   static void Write(Connection& connection);
@@ -80,6 +92,7 @@ class Listener {
   Options options_;
   Descriptor socket_;
   std::list<Connection> connections_;
+  Clock::time_point expect_until_;
   Clock::time_point next_log_;
   std::atomic<uint64_t> open_ = 0;
   std::atomic<uint64_t> refused_ = 0;
