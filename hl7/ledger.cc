@@ -4,12 +4,10 @@
 #include <tuple>
 #include <variant>
 
-#include "absl/container/inlined_vector.h"
-
 namespace alphapoint::hl7 {
 namespace {
 
-using Facts = absl::InlinedVector<const Fact*, 8>;
+using Facts = std::vector<const Fact*>;
 
 // Within one second, an order comes before its changes and its cancellation.
 int Stage(const Fact& fact) {
@@ -102,6 +100,7 @@ Exam Fold(const Facts& facts, Records* records) {
 // The oldest fact that the exam's state does not depend on, or else the oldest.
 size_t LeastNeeded(const std::vector<Fact>& facts, Records& records) {
   Facts all;
+  all.reserve(facts.size());
   for (const Fact& fact : facts) all.push_back(&fact);
   const Exam now = Fold(all, &records);
   const Exam if_all_reported = Fold(all, nullptr);
@@ -190,9 +189,10 @@ Exam Ledger::Settle(const std::string& accession, const std::string& uid) {
   }
 
   Facts facts;
-  absl::InlinedVector<const std::string*, 2> uids;
+  std::vector<const std::string*> uids;
   if (!uid.empty()) uids.push_back(&uid);
   if (const Record* own = records_.Find(Key::kAccession, *name)) {
+    facts.reserve(own->facts.size() + 2);
     for (const Fact& fact : own->facts) facts.push_back(&fact);
     for (const std::string& link : own->links) uids.push_back(&link);
   }
