@@ -119,6 +119,29 @@ class FaultsTest(ExportTest):
         self.assertEqual(
             self.change("gittins", "procedure_leak.csv", "--batch"), -25.8)
 
+    def test_class_scores_count_as_shares_of_their_sum(self):
+        log = self.write(
+            "log.csv", "arrival,read_minutes,class,score_a,score_b,score_c",
+            "0,5,a,0.3,0.1,0.1", "0,5,b,0.6,0.9,0.9", "9,5,c,0.1,0.1,0.1")
+        classes = "--classes=a:20,b:5,c:1"
+        self.assertEqual(self.json("inspect", log, classes)["sensitivity"], 1)
+        self.assertIn("sensitivity 100.0% and specificity 100.0%",
+                      self.call("replay", log, classes).stdout)
+
+    def test_flags_among_three_classes(self):
+        log = self.write("log.csv", "arrival,read_minutes,class,flagged",
+                         "0,5,c,0", "1,5,b,0", "2,5,a,1")
+        self.assertEqual(
+            self.urgent_mean("priority", log, "--classes=a:20,b:5,c:1"), 8)
+
+    def test_columns_that_happen_to_be_called_section_and_level(self):
+        header = "arrival,read_minutes,score,urgent"
+        rows = [f"{i},3,0.{i % 7},{int(i % 5 == 0)}" for i in range(100)]
+        plain = self.write("plain.csv", header, *rows)
+        wide = self.write("wide.csv", f"{header},section,level",
+                          *(f"{row},s{row[:2].strip(',')},L4" for row in rows))
+        self.assertEqual(self.policies(wide), self.policies(plain))
+
 
 class AdviceTest(ExportTest):
     """A user who knows nothing but which finding is urgent."""

@@ -66,6 +66,7 @@ class StampParser {
   explicit StampParser(std::string_view text) : rest_(text) {}
 
   std::optional<Stamp> Parse() {
+    if (StartsLikeIso() && !TakeIso()) return std::nullopt;
     while (!rest_.empty()) {
       const char c = rest_[0];
       const bool good = IsDigit(c)    ? TakeNumber()
@@ -78,6 +79,36 @@ class StampParser {
   }
 
  private:
+  // Most logs are in ISO 8601, which is worth a short cut.
+  bool StartsLikeIso() const {
+    if (rest_.size() < 16 || rest_[4] != '-' || rest_[7] != '-' ||
+        (rest_[10] != 'T' && rest_[10] != ' ') || rest_[13] != ':') {
+      return false;
+    }
+    bool digits = rest_.size() == 16 || !IsDigit(rest_[16]);
+    for (const size_t at : {0, 1, 2, 3, 5, 6, 8, 9, 11, 12, 14, 15}) {
+      digits &= IsDigit(rest_[at]);
+    }
+    return digits;
+  }
+
+  bool TakeIso() {
+    for (const size_t digits : {4, 2, 2}) {
+      AddPart(digits);
+      rest_.remove_prefix(1);
+    }
+    const int hour = Take(2);
+    rest_.remove_prefix(1);
+    const int minute = Take(2);
+    if (!SetTime(hour, minute, TakeBeforePair(':') ? Take(2) : -1))
+      return false;
+    if (rest_ == "Z") {
+      stamp_.offset = 0;
+      rest_ = {};
+    }
+    return true;
+  }
+
   size_t Digits(size_t from = 0) const {
     size_t end = from;
     while (end < rest_.size() && IsDigit(rest_[end])) ++end;

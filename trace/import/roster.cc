@@ -7,12 +7,12 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "absl/strings/str_replace.h"
 #include "base/input_file.h"
 #include "base/status.h"
 #include "trace/cells/placeholders.h"
 #include "trace/cells/time_columns.h"
 #include "trace/cells/value_columns.h"
+#include "trace/cells/weekdays.h"
 #include "trace/columns.h"
 #include "trace/import/column_guess.h"
 #include "trace/import/column_names.h"
@@ -44,44 +44,6 @@ void Merge(int64_t gap, Roster& roster) {
     }
   }
   shifts.resize(kept);
-}
-
-// From 0 for Monday.
-std::optional<int> ParseWeekday(std::string_view text) {
-  constexpr std::string_view kDays[] = {"mondays",   "tuesdays", "wednesdays",
-                                        "thursdays", "fridays",  "saturdays",
-                                        "sundays"};
-  const std::string key = NameKey(text);
-  for (int day = 0; day < 7 && key.size() >= 2; ++day) {
-    if (kDays[day].starts_with(key)) return day;
-  }
-  return std::nullopt;
-}
-
-// A bit for each day, from Monday; 0 if `text` is not days.
-int ParseWeekdays(std::string_view text) {
-  const std::string key = NameKey(text);
-  if (key == "daily" || key == "everyday" || key == "all") return 0b1111111;
-  if (key == "weekdays" || key == "weekday") return 0b0011111;
-  if (key == "weekends" || key == "weekend") return 0b1100000;
-  std::string list = absl::StrReplaceAll(Lower(text), {{" - ", "-"},
-                                                       {" to ", "-"},
-                                                       {"\xE2\x80\x93", "-"},
-                                                       {" ", ","},
-                                                       {";", ","},
-                                                       {"/", ","},
-                                                       {"+", ","},
-                                                       {"&", ","}});
-  int days = 0;
-  for (const std::string& part : SplitList(list, ',')) {
-    const size_t dash = part.find('-');
-    const std::optional<int> first = ParseWeekday(part.substr(0, dash));
-    const std::optional<int> last = ParseWeekday(part.substr(dash + 1));
-    if (!first || !last) return 0;
-    for (int i = 0; i <= (*last - *first + 7) % 7; ++i)
-      days |= 1 << (*first + i) % 7;
-  }
-  return days;
 }
 
 int64_t ReadTimeOfDay(Table& table, const Cells& cells, size_t row) {

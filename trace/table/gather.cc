@@ -1,6 +1,7 @@
 #include "trace/table/gather.h"
 
 #include <algorithm>
+#include <cstdint>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -91,7 +92,10 @@ class RowGatherer {
         entry->second.text.Append(filler);
         entry->second.text.EndRow();
       }
-      columns_.push_back({&wanted, &entry->second.text, filler});
+      const bool simple =
+          wanted.sources.size() == 1 && wanted.fallbacks.empty();
+      columns_.push_back({&wanted, &entry->second.text, filler,
+                          simple ? wanted.sources[0] : SIZE_MAX});
     }
     table.AddFile(file.traits);
   }
@@ -150,6 +154,7 @@ class RowGatherer {
     const Cells* wanted;
     CellText* text;
     std::string_view filler;
+    size_t only;  // Its place in a row, if it has just one; else SIZE_MAX.
   };
 
   void Note(const std::string& text) {
@@ -192,6 +197,11 @@ class RowGatherer {
     if (!too_wide && how_.keep && !how_.keep(row)) return;
     table_.AddRow(line);
     for (const Column& column : columns_) {
+      if (column.only < row.size()) {
+        column.text->Append(row[column.only]);
+        column.text->EndRow();
+        continue;
+      }
       const std::vector<size_t>& sources = SourcesIn(row, *column.wanted);
       if (sources.empty()) column.text->Append(column.filler);
       for (size_t part = 0; part < sources.size(); ++part) {
