@@ -1,5 +1,6 @@
 #include "trace/table/zipped_xml.h"
 
+#include <dlfcn.h>
 #include <expat.h>
 #include <zip.h>
 
@@ -13,6 +14,45 @@
 namespace alphapoint {
 namespace {
 
+// libzip brings OpenSSL with it, which would add 5 MiB to every run of the
+// program. So it is loaded only when the first workbook is opened.
+struct LibZip {
+  template <typename Function>
+  Function* Find(const char* name) {
+    void* found = library != nullptr ? dlsym(library, name) : nullptr;
+    loaded &= found != nullptr;
+    return reinterpret_cast<Function*>(found);
+  }
+  static void* Load() {
+    void* older = dlopen("libzip.so.4", RTLD_NOW);
+    return older != nullptr ? older : dlopen("libzip.so.5", RTLD_NOW);
+  }
+
+  void* library = Load();
+  bool loaded = true;
+// NOLINTBEGIN(bugprone-macro-parentheses): `name` is being declared.
+#define AP_ZIP_FUNCTION(name) \
+  decltype(zip_##name)* name = Find<decltype(zip_##name)>("zip_" #name)
+  // NOLINTEND(bugprone-macro-parentheses)
+  AP_ZIP_FUNCTION(discard);
+  AP_ZIP_FUNCTION(fclose);
+  AP_ZIP_FUNCTION(file_strerror);
+  AP_ZIP_FUNCTION(fopen_index);
+  AP_ZIP_FUNCTION(fread);
+  AP_ZIP_FUNCTION(name_locate);
+  AP_ZIP_FUNCTION(open_from_source);
+  AP_ZIP_FUNCTION(source_buffer_create);
+  AP_ZIP_FUNCTION(source_free);
+  AP_ZIP_FUNCTION(stat);
+  AP_ZIP_FUNCTION(strerror);
+#undef AP_ZIP_FUNCTION
+};
+
+const LibZip& Zip() {
+  static const LibZip zip;
+  return zip;
+}
+
 std::string_view LocalName(const char* name) {
   const char* end = name;
   for (; *end != 0; ++end) {
@@ -24,6 +64,11 @@ std::string_view LocalName(const char* name) {
 }  // namespace
 
 absl::StatusOr<std::shared_ptr<ZipArchive>> ZipArchive::Open(Input input) {
+  if (!Zip().loaded) {
+    return absl::UnavailableError(
+        "reading a workbook needs libzip, which cannot be loaded; install the "
+        "package libzip4, or save the sheet as CSV");
+  }
   auto archive = std::make_shared<ZipArchive>();
   std::string& bytes = archive->bytes_;
   if (input.size_hint() <= kMaxZipBytes) bytes.reserve(input.size_hint());
@@ -39,25 +84,23 @@ absl::StatusOr<std::shared_ptr<ZipArchive>> ZipArchive::Open(Input input) {
     bytes += more;
     input.Skip(more.size());
   }
-  zip_error_t error;
-  zip_error_init(&error);
   zip_source_t* source =
-      zip_source_buffer_create(bytes.data(), bytes.size(), 0, &error);
-  if (source) archive->zip_ = zip_open_from_source(source, ZIP_RDONLY, &error);
-  zip_error_fini(&error);
+      Zip().source_buffer_create(bytes.data(), bytes.size(), 0, nullptr);
+  if (source)
+    archive->zip_ = Zip().open_from_source(source, ZIP_RDONLY, nullptr);
   if (archive->zip_ != nullptr) return archive;
-  zip_source_free(source);
+  Zip().source_free(source);
   return absl::FailedPreconditionError(
       "the workbook is damaged or cut short; export it again, or save the "
       "sheet as CSV");
 }
 
 ZipArchive::~ZipArchive() {
-  if (zip_ != nullptr) zip_discard(zip_);
+  if (zip_ != nullptr) Zip().discard(zip_);
 }
 
 bool ZipArchive::Has(const std::string& name) const {
-  return zip_name_locate(zip_, name.c_str(), ZIP_FL_NOCASE) >= 0;
+  return Zip().name_locate(zip_, name.c_str(), ZIP_FL_NOCASE) >= 0;
 }
 
 absl::Status ZipArchive::Allow(uint64_t bytes) const {
@@ -86,7 +129,7 @@ XmlStream::XmlStream(std::shared_ptr<ZipArchive> archive, std::string name,
 
 XmlStream::~XmlStream() {
   if (parser_ != nullptr) XML_ParserFree(parser_);
-  if (file_ != nullptr) zip_fclose(file_);
+  if (file_ != nullptr) Zip().fclose(file_);
 }
 
 absl::Status XmlStream::Damage(std::string_view cause) const {
@@ -102,7 +145,7 @@ void XmlStream::Refuse(const char* cause) {
 
 absl::Status XmlStream::Open() {
   zip_stat_t facts;
-  if (zip_stat(archive_->zip_, name_.c_str(), ZIP_FL_NOCASE, &facts) != 0) {
+  if (Zip().stat(archive_->zip_, name_.c_str(), ZIP_FL_NOCASE, &facts) != 0) {
     return Damage("it is missing");
   }
   if (facts.encryption_method != ZIP_EM_NONE) {
@@ -112,8 +155,8 @@ absl::Status XmlStream::Open() {
   }
   size_ = facts.size;
   AP_RETURN_IF_ERROR(archive_->Allow(size_));
-  file_ = zip_fopen_index(archive_->zip_, facts.index, 0);
-  if (file_ == nullptr) return Damage(zip_strerror(archive_->zip_));
+  file_ = Zip().fopen_index(archive_->zip_, facts.index, 0);
+  if (file_ == nullptr) return Damage(Zip().strerror(archive_->zip_));
   parser_ = XML_ParserCreate(nullptr);
   if (parser_ == nullptr) return absl::ResourceExhaustedError("out of memory");
 
@@ -149,8 +192,8 @@ absl::StatusOr<bool> XmlStream::Step() {
   if (parser_ == nullptr) AP_RETURN_IF_ERROR(Open());
   void* buffer = XML_GetBuffer(parser_, kPiece);
   if (buffer == nullptr) return absl::ResourceExhaustedError("out of memory");
-  const zip_int64_t got = zip_fread(file_, buffer, kPiece);
-  if (got < 0) return Damage(zip_file_strerror(file_));
+  const zip_int64_t got = Zip().fread(file_, buffer, kPiece);
+  if (got < 0) return Damage(Zip().file_strerror(file_));
   offset_ += got;
   if (offset_ > size_) return Damage("it is longer than it declares");
   AP_RETURN_IF_ERROR(archive_->Charge(got));
