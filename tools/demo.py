@@ -38,8 +38,13 @@ CONFIG = """
 levels { name: "emergency" weight: 8 target_minutes: 60 }
 levels { name: "inpatient" weight: 3 target_minutes: 240 }
 levels { name: "outpatient" weight: 1 target_minutes: 720 }
-devices { name: "bleed" prevalence: 0.1 sensitivity: 0.93 specificity: 0.95 }
-devices { name: "embolism" prevalence: 0.1 sensitivity: 0.9 specificity: 0.9 }
+devices {
+  name: "bleed"
+  calibration { score: 0 probability: 0.002 }
+  calibration { score: 0.5 probability: 0.2 }
+  calibration { score: 1 probability: 0.95 }
+}
+devices { name: "embolism" }  # Uncalibrated, so its score is no chance.
 """
 SECTIONS = [{"Name": "neuro", "BodyPartExamined": "HEAD|*SPINE"},
             {"Name": "body"}]

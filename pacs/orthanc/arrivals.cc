@@ -78,6 +78,12 @@ Study Describe(const StoredStudy& stored,
   return study;
 }
 
+// A prior's tags tell how urgent it was when it was done, not how urgent it is.
+void ForgetOldOrder(Study& study) {
+  study.stat = false;
+  study.level.clear();
+}
+
 // A study for which there is no room yet is the worklist's to keep.
 absl::Status Admit(pacs::Batch& batch, const Study& study) {
   const absl::Status status = batch.Admit(study, Because("")).status();
@@ -121,9 +127,9 @@ absl::Status ReportLateSeries(pacs::Batch& batch, const ListedStudy& listed,
   AP_RETURN_IF_ERROR(batch.PutNote(key, "reported"));
   return batch.RaiseNotice(
       kLateSeriesAlarm, listed.study.id,
-      absl::StrCat("case ", NameOf(listed),
+      absl::StrCat("Case ", NameOf(listed),
                    " has gained a series of images since it was finished. "
-                   "Reopen it if they need reading"));
+                   "Reopen it if they need reading."));
 }
 
 }  // namespace
@@ -171,6 +177,7 @@ absl::Status Arrivals::ReviewAt(int depth, const std::string& id,
     if (unlisted || AwaitsReading(*known))
       AP_RETURN_IF_ERROR(image.tags_status);
   }
+  if (options_.tags.devices.empty()) return absl::OkStatus();
   for (const StoredInstance& report : survey.reports) {
     AP_RETURN_IF_ERROR(report.tags_status);
   }
@@ -300,7 +307,7 @@ absl::Status Arrivals::Introduce(pacs::Batch& batch, const Survey& survey,
         .status();
   }
   if (IsPrior(survey)) {
-    study.stat = false;
+    ForgetOldOrder(study);
     study.marks.emplace_back(kPriorMark);
     if (options_.keep_out_priors) {
       rule = absl::StrCat("it is dated more than ", options_.prior_after_days,
@@ -345,10 +352,10 @@ absl::Status Arrivals::Relate(pacs::Batch& batch, const Survey& survey,
     }
     AP_RETURN_IF_ERROR(batch.RaiseNotice(
         kSharedUidAlarm, other.study.id,
-        absl::StrCat("two patients have a study with one UID: cases ",
+        absl::StrCat("Two patients have a study with one UID: cases ",
                      NameOf(other), " and ", NameOf(*listed),
                      ". A result that names the UID goes to the first. Check "
-                     "whose images they are")));
+                     "whose images they are.")));
   }
   if (!survey.original) return absl::OkStatus();
   AP_ASSIGN_OR_RETURN(const auto original,
@@ -373,7 +380,7 @@ absl::Status Arrivals::Refresh(pacs::Batch& batch, const Survey& survey,
     AP_RETURN_IF_ERROR(batch.ClearNotice(kDeletedAlarm, id));
   }
   Study study = Describe(survey.study, survey.images, id);
-  if (HasMark(listed, kPriorMark)) study.stat = false;
+  if (HasMark(listed, kPriorMark)) ForgetOldOrder(study);
   return Admit(batch, study);
 }
 

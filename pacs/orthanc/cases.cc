@@ -68,7 +68,7 @@ bool AwaitsReading(const ListedStudy& listed) {
 std::string NameOf(const std::string& id, const std::string& accession) {
   return accession.empty() || accession == id
              ? id
-             : absl::StrCat(id, " (accession ", accession, ")");
+             : absl::StrCat(accession, " (", id, ")");
 }
 
 absl::StatusOr<std::optional<ListedStudy>> CaseOf(pacs::Batch& batch,
@@ -114,10 +114,10 @@ absl::Status ChangePatient(pacs::Batch& batch, const ListedStudy& listed,
   if (deliberate) return absl::OkStatus();
   return batch.RaiseNotice(
       kPatientChangedAlarm, id,
-      absl::StrCat("the study of case ", NameOf(listed),
+      absl::StrCat("The study of case ", NameOf(listed),
                    " was deleted, and its UID is now under another patient. "
                    "The case keeps its place and its results. Check that they "
-                   "are this patient's"));
+                   "are this patient's."));
 }
 
 }  // namespace alphapoint::orthanc

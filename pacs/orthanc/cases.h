@@ -57,7 +57,7 @@ inline bool IsOnList(const ListedStudy& listed) {
 // It is on the list, or left it only because its study went missing.
 bool AwaitsReading(const ListedStudy& listed);
 
-// For a message: "1.2.3 (accession A7)".
+// For a message: the accession and the id, as "A7 (1.2.3)".
 std::string NameOf(const std::string& id, const std::string& accession);
 inline std::string NameOf(const ListedStudy& listed) {
   return NameOf(listed.study.id, listed.study.label);

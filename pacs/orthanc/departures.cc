@@ -15,7 +15,7 @@ namespace {
 
 constexpr char kMissingAlarm[] = "studies_missing";
 
-// This many studies do not go by accident one at a time, in one downtime.
+// This many unread studies are more likely lost than deleted in one downtime.
 constexpr size_t kMassDisappearance = 5;
 
 // Orthanc tells of a deletion at most this long after the job that made it.
@@ -26,12 +26,13 @@ constexpr size_t kNamesInAlarm = 3;
 
 std::string MissingText(const std::vector<std::string>& names) {
   const size_t shown = std::min(names.size(), kNamesInAlarm);
-  return absl::StrCat(
-      "Orthanc no longer holds the images of ",
-      Counted(names.size(), "unread case"), ", marked \"missing\": ",
-      absl::StrJoin(names.begin(), names.begin() + shown, ", "),
-      shown < names.size() ? " and more" : "",
-      ". Restore Orthanc's index, send the studies again, or cancel the cases");
+  return absl::StrCat("Orthanc no longer holds the images of ",
+                      Counted(names.size(), "unread case"),
+                      ", marked \"missing\": ",
+                      absl::StrJoin(names.begin(), names.begin() + shown, ", "),
+                      shown < names.size() ? " and more" : "",
+                      ". Restore Orthanc's index, send the studies again, or "
+                      "cancel the cases.");
 }
 
 // With one of two namesakes deleted, the other's UID is its own again.
@@ -134,7 +135,10 @@ absl::StatusOr<size_t> Departures::Audit() {
       return batch.ClearNotice(alarm.kind, alarm.subject);
     }));
   }
-  AP_RETURN_IF_ERROR(Account(gone, listing.studies.size()));
+  // After the first audit, a case with no study is one that a person has
+  // reopened. And cases that are held may be a part of a larger loss.
+  const bool hold = has_audited_ || !missing.empty();
+  AP_RETURN_IF_ERROR(Account(gone, listing.studies.size(), hold));
   has_audited_ = true;
   // Each of `gone` is now marked or off the list, and the alarm must say so.
   return gone.empty() ? listing.studies.size() : Audit();
@@ -147,18 +151,18 @@ void Departures::NoteLateSeries(const std::string& case_id, Micros time) {
       late_series_, {}, [](const auto& each) { return each.second; }));
 }
 
-// Deals with cases whose studies went unseen. After the first audit, such a
-// case is one that a person has reopened, so it is never cancelled again.
+// Deals with cases whose studies went unseen, on a list of `listed` cases. With
+// `hold`, none is cancelled unless it has an heir.
 absl::Status Departures::Account(const std::vector<ListedStudy>& gone,
-                                 size_t listed) {
+                                 size_t listed, bool hold) {
   std::vector<const ListedStudy*> unexplained;
   for (const ListedStudy& each : gone) {
     AP_ASSIGN_OR_RETURN(const bool passed, PassToHeir(each));
     if (!passed) unexplained.push_back(&each);
   }
   const size_t count = unexplained.size();
-  bool hold = has_audited_ || count >= kMassDisappearance ||
-              (count >= 2 && 2 * count >= listed);
+  hold = hold || count >= kMassDisappearance ||
+         (count >= 2 && 2 * count >= listed);
   if (!hold && count > 0 && present_.empty()) {
     AP_ASSIGN_OR_RETURN(const auto studies, server_.Studies());
     hold = studies.empty();
@@ -232,7 +236,7 @@ absl::StatusOr<bool> Departures::PassToMerge(
     if (!passed) return absl::OkStatus();
     const std::string& id = target->study.id;
     const std::string news =
-        absl::StrCat("an unread study", gone ? ", " + NameOf(*gone) + "," : "",
+        absl::StrCat("An unread study", gone ? ", " + NameOf(*gone) + "," : "",
                      " was merged into case ", NameOf(*target));
     if (gone) {
       AP_RETURN_IF_ERROR(Succeed(batch, worklist_, *gone, *target, kMerged));
@@ -242,7 +246,7 @@ absl::StatusOr<bool> Departures::PassToMerge(
     if (IsOnList(*target)) return absl::OkStatus();
     AP_RETURN_IF_ERROR(batch.ClearNotice(kLateSeriesAlarm, id));
     return batch.RaiseNotice(kMergedAlarm, id,
-                             news + ", which is therefore back on the list");
+                             news + ", which is therefore back on the list.");
   };
   AP_RETURN_IF_ERROR(Together(pass));
   if (passed) ++explained_[merge->job];
@@ -266,10 +270,10 @@ absl::StatusOr<bool> Departures::HoldIfPerhapsMerged(const ListedStudy& gone) {
   AP_RETURN_IF_ERROR(Together([&](pacs::Batch& batch) {
     return batch.RaiseNotice(
         kMergedAlarm, gone.study.id,
-        absl::StrCat("the study of unread case ", NameOf(gone),
+        absl::StrCat("The study of unread case ", NameOf(gone),
                      " is gone, and may have been merged into case ",
                      absl::StrJoin(targets, " or ", append_id),
-                     ", which has left the list. If so, reopen that one"));
+                     ", which has left the list. If so, reopen that one."));
   }));
   AP_RETURN_IF_ERROR(Hold(gone));
   return true;
@@ -298,10 +302,10 @@ absl::Status Departures::Cancel(const ListedStudy& gone,
     if (doubt.empty()) return absl::OkStatus();
     return batch.RaiseNotice(
         kDeletedAlarm, id,
-        absl::StrCat("the study of unread case ", NameOf(gone),
+        absl::StrCat("The study of unread case ", NameOf(gone),
                      " was deleted in Orthanc, ", doubt,
                      ". Its case is cancelled, and comes back if the study is "
-                     "sent again"));
+                     "sent again."));
   });
 }
 

@@ -48,7 +48,8 @@ class Departures {
   absl::StatusOr<bool> HoldIfPerhapsMerged(const ListedStudy& gone);
   absl::Status Hold(const ListedStudy& gone);
   absl::Status Cancel(const ListedStudy& gone, const std::string& doubt);
-  absl::Status Account(const std::vector<ListedStudy>& gone, size_t listed);
+  absl::Status Account(const std::vector<ListedStudy>& gone, size_t listed,
+                       bool hold);
   absl::Status Together(absl::FunctionRef<absl::Status(pacs::Batch&)> work) {
     return pacs::Hosting(worklist_).Together(work);
   }

@@ -220,12 +220,12 @@ std::map<Intake::AlarmKey, std::string> Intake::WantedAlarms() {
     if (named && !findings.listed) {
       wanted.try_emplace(
           {"study_not_listed", job.study},
-          absl::StrCat("study ", findings.name,
+          absl::StrCat("Study ", findings.name,
                        " is stored, but is not on the list yet: ", job.error));
     } else if (named && by_orthanc) {
       wanted.try_emplace(
           {"tags_unreadable", job.study},
-          absl::StrCat("a file of study ", findings.name,
+          absl::StrCat("A file of study ", findings.name,
                        " cannot be read, so a STAT or a score may be missed: ",
                        job.error));
     } else {
@@ -238,7 +238,7 @@ std::map<Intake::AlarmKey, std::string> Intake::WantedAlarms() {
   for (const auto& [due, job] : unread_) add(job, true);
   if (behind > 0) {
     wanted[{"intake_behind", ""}] = absl::StrCat(
-        "the list is behind Orthanc by ", Counted(behind, "change"),
+        "The list is behind Orthanc by ", Counted(behind, "change"),
         ", and will try again: ", *error);
   }
   if (options_.since > pacs::SystemTime()) {
@@ -246,7 +246,7 @@ std::map<Intake::AlarmKey, std::string> Intake::WantedAlarms() {
         "\"Since\" is a date in the future, so studies that come while the "
         "list is not running are passed over (",
         before_since_,
-        " at this start). Set it to the day when the plugin was installed");
+        " at this start). Set it to the day when the plugin was installed.");
   }
   return wanted;
 }

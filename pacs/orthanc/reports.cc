@@ -48,7 +48,7 @@ absl::Status Score(pacs::Batch& batch, const std::string& subject,
              {.device = score.device,
               .score = score.score,
               .time = std::min(report.received, batch.now())},
-             Because("from a structured report"))
+             Because(score.device + ", in a structured report"))
       .status();
 }
 
@@ -74,7 +74,7 @@ absl::Status TakeScores(pacs::Batch& batch, const StoredStudy& study,
     if (absl::IsInvalidArgument(status) || absl::IsFailedPrecondition(status)) {
       status = batch.RaiseNotice(
           kReportAlarm, home.study.id,
-          absl::StrCat("the report of device ", score.device, " in study ",
+          absl::StrCat("The report of device ", score.device, " in study ",
                        NameOf(study.uid, study.accession),
                        " has scored no case: ", status.message()));
     }

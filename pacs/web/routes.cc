@@ -251,10 +251,14 @@ Reply PostScore(const Call& call) {
   }
   AP_ASSIGN_OR_RETURN(const auto device, TextOf(call, "device"));
   result.device = device.value_or("");
+  // The history names the device in any case: as the actor, if there is no
+  // other.
+  const std::string& login = call.request.login;
+  const pacs::Cause cause = {login, login.empty() ? "" : result.device};
   absl::StatusOr<StudyState> state;
   AP_RETURN_IF_ERROR(
       pacs::Hosting(call.worklist).Together([&](pacs::Batch& batch) {
-        state = batch.Score(call.name, result, {.by = call.request.login});
+        state = batch.Score(call.name, result, cause);
         return state.status();
       }));
   return Changed(call, state);

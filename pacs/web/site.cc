@@ -162,7 +162,7 @@ Response Prometheus(const std::vector<Metric>& metrics) {
 Response Down(const absl::Status& why) {
   const Alarm alarm = {
       .kind = kDownAlarm,
-      .text = absl::StrCat("the worklist is down: ", why.message())};
+      .text = absl::StrCat("The worklist is down: ", why.message())};
   return JsonResponse(
       {{"error", alarm.text}, {"alarms", json::array({ToJson(alarm)})}}, 503);
 }

@@ -191,7 +191,7 @@ class PluginTest(orthanc.OrthancTest):
         self.until(self.alarms, ["disk"] + ["study_not_listed"] * 20)
         by_kind = 'alphapoint_alarms_by_kind{kind="study_not_listed"}'
         self.assertEqual(self.metrics()[by_kind], 20)
-        self.assertIn("(accession A19) is stored", self.log())
+        self.assertIn("Study A19 (", self.log())
         # A slow machine can only make the attempts fewer for each second.
         writes, began = machine.controls.refused_writes, time.monotonic()
         self.until(lambda: machine.controls.refused_writes >= writes + 3)

@@ -105,11 +105,8 @@ class Host:
 
     def merge_and_die(self, world):
         """The plugin may or may not have seen the merge."""
-        target, unread = world.fresh(), world.fresh()
-        target.stat = unread.stat = False
-        for study in (target, unread):
-            world.post(study, "order", stat=False, level=target.level)
-            study.level = target.level
+        target, unread = (world.fresh(stat=False, level="inpatient")
+                          for _ in range(2))
         world.finish(target, "ann", urgent=False)
         self.on(target, "merge", Resources=[self.references[unread]])
         self.kill()
@@ -156,7 +153,7 @@ class Host:
     def fetch_a_prior(self, world):
         study = world.expect(world.invent(stat=True))
         self.store(study, StudyDate=date(study.time - 400 * simulation.DAY))
-        study.stat = False
+        study.stat, study.level = False, simulation.LEVELS[-1]
         self.settle()
         assert "prior" in world.row(study)["marks"]
 

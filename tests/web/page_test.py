@@ -148,6 +148,13 @@ class PageTest(orthanc.OrthancTest):
         self.click("my-sections", "every section")
         self.shows("live", "Live")
 
+        self.post("cases/A9/score", device="bleed", score=1)
+        self.click("alarms", "See the case")
+        self.shows("details-case", "expected")
+        self.click("details-keys", "Back")
+        self.click("alarms", "Dismiss")
+        self.shows("live", "Live")
+
         self.click("queue", "A3")
         self.shows("details-case", "<HR>")
         self.click("details-order", "STAT")

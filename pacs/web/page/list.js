@@ -3,14 +3,22 @@
 
 // Alarms of one kind beyond this many are folded away, to leave room to read.
 const ALARMS_OF_A_KIND = 2;
+// The kinds of alarm whose subject is a case's id.
+const ALARMS_OF_A_CASE = ['late_flag', 'unmatched_result', 'unmatched_order',
+  'shared_uid', 'patient_changed', 'merged_unread', 'deleted_unread',
+  'images_after_finish', 'report_unused'];
 let allAlarms = false;
 
 /** @param {Alarm} alarm */
 function alarmRow({kind, text, subject, dismissible}) {
   const about = `${kind} ${subject}`;
   const dismiss = () => act('alarms/dismiss', {kind, subject, by: reader});
-  return make('div', 'case', make('p', '', sentence(text)),
-      dismissible ? button('Dismiss', dismiss, {about}) : '');
+  const buttons = make('div', 'buttons');
+  if (subject && ALARMS_OF_A_CASE.includes(kind)) {
+    buttons.append(button('See the case', () => showDetails(subject), {about}));
+  }
+  if (dismissible) buttons.append(button('Dismiss', dismiss, {about}));
+  return make('div', 'case', make('p', '', sentence(text)), buttons);
 }
 
 /** @param {Worklist} worklist */
@@ -74,9 +82,9 @@ function drawQueue({cases, waiting, refused, alarms}) {
   const all = waiting + refused;
   fill('filtered', !isFiltered() ? [] : [make('div', 'case',
       make('p', 'warn', `Filtered: showing ${queue.length} of ${all}.`),
-      make('div', '',
+      make('div', 'buttons',
           filter.search && button('Find off the list',
-              () => showDetails(filter.search)), ' ',
+              () => showDetails(filter.search)),
           button('Show all', clearFilter)))]);
   // With an alarm up, an empty list is no proof that nothing waits.
   const empty = alarms.length > 0 ?
