@@ -35,20 +35,25 @@ struct Layout {
   static constexpr uint64_t kAgeRootBytes = 8;
   static constexpr uint64_t kAgeNodeBytes = 16;
   static constexpr uint64_t kBacklogBytes = 32;
-  static constexpr uint32_t kRootIndex = 11;
+  static constexpr uint32_t kSpareEntries = 5;
+
+  // A heap has a node above every three cases, and some entries to spare.
+  static constexpr uint64_t Entries(uint64_t cases, uint64_t heaps) {
+    return cases + cases / 3 + kSpareEntries * heaps;
+  }
 
   // Each heap wastes part of a page, and has a directory of pages. Pages of
   // about √cases entries keep the sum of the two small.
   constexpr explicit Layout(Capacity size)
       : page_shift(size.cases < 512 ? 4 : std::bit_width(size.cases) / 2),
-        directory_length(((size.cases + kRootIndex) >> page_shift) + 1),
+        directory_length((Entries(size.cases, 1) >> page_shift) + 1),
         lanes(size.sections + 1),
         queue_count(lanes + (size.readers > lanes ? size.readers : lanes)) {
     const uint64_t cases = size.cases;
     const uint64_t count = queue_count;
     const uint64_t levels = size.levels > 0 ? size.levels : 1;
     const uint64_t page_count =
-        ((cases + kRootIndex * count) >> page_shift) + count + 1;
+        (Entries(cases, count) >> page_shift) + count + 1;
     pages = slots + cases * kSlotBytes;
     age_nodes = pages + (page_count << page_shift) * kEntryBytes;
     readers = age_nodes + cases * kAgeNodeBytes;
@@ -81,7 +86,7 @@ struct Layout {
 }  // namespace internal
 
 // The bytes that a scheduler needs, at any alignment and under any
-// configuration: 124 a case, and a part that grows as (readers + sections)
+// configuration: 129 a case, and a part that grows as (readers + sections)
 // times √cases. It touches only as many as its largest backlog uses.
 constexpr uint64_t StorageBytes(Capacity capacity) {
   return internal::Layout(capacity).end + internal::Layout::kAlignment - 1;

@@ -69,7 +69,7 @@ Error Scheduler::Grow(uint32_t cases, std::span<std::byte> storage) {
   Capacity capacity = core_->capacity;
   AP_CHECK(Require(cases >= capacity.cases, Error::kBadStorage));
   capacity.cases = cases;
-  const Result<Core*> core = NewCore(core_->model.config, capacity, storage);
+  const Result<Core*> core = NewCore(core_->beliefs.config, capacity, storage);
   AP_CHECK(core.error());
   (*core)->CopyFrom(*core_);
   core_ = *core;
@@ -84,9 +84,9 @@ Result<CaseHandle> Scheduler::Arrive(Micros now, const Case& arrival) {
 Error Scheduler::Score(Micros now, CaseHandle handle,
                        const Prediction& prediction) {
   AP_CHECK(CheckCase(core_, now, handle));
-  AP_CHECK(core_->model.Check(prediction));
+  AP_CHECK(core_->beliefs.Check(prediction));
   return Rework(*core_, now, handle,
-                [&](Slot& slot) { core_->model.Predict(slot, prediction); });
+                [&](Slot& slot) { core_->beliefs.Predict(slot, prediction); });
 }
 
 Error Scheduler::MarkStat(Micros now, CaseHandle handle) {
@@ -124,13 +124,13 @@ Result<Decision> Scheduler::Look(Micros now, ReaderId reader, CaseHandle handle,
 AP_HOT Error Scheduler::FinishAs(Micros now, ReaderId reader, CaseHandle handle,
                                  int64_t truth) {
   AP_CHECK(CheckInHand(core_, now, reader, handle));
-  internal::Model& model = core_->model;
-  AP_CHECK(Require(truth < static_cast<int64_t>(model.classes()),
+  internal::Beliefs& beliefs = core_->beliefs;
+  AP_CHECK(Require(truth < static_cast<int64_t>(beliefs.classes()),
                    Error::kOutOfRange));
   core_->now = now;
   Slot& slot = *core_->readers[reader].hand;
-  if (model.learns && truth >= 0 && slot.claim >= 0) {
-    model.trust.Learn(slot.claim, truth == 0, model.config.learn_memory);
+  if (beliefs.learns && truth >= 0 && slot.claim >= 0) {
+    beliefs.trust.Learn(slot.claim, truth == 0, beliefs.config.learn_memory);
   }
   core_->readers[reader].hand = nullptr;
   core_->Free(slot);
@@ -144,7 +144,7 @@ Result<Decision> Scheduler::Interrupt(Micros now) {
 
 Result<Decision> Scheduler::NextAsFifo(Micros now, ReaderId reader) {
   AP_CHECK(CheckFree(core_, now, reader));
-  AP_CHECK(Require(core_->model.config.keep_fifo_order, Error::kBadConfig));
+  AP_CHECK(Require(core_->beliefs.config.keep_fifo_order, Error::kBadConfig));
   return Enact(*core_, now, reader, ChooseAsFifo(*core_, now, reader));
 }
 
@@ -162,9 +162,9 @@ Result<Decision> Scheduler::Open(Micros now, ReaderId reader,
 Error Scheduler::Observe(Micros now, ReaderId reader, CaseHandle handle,
                          const Finding& finding) {
   AP_CHECK(CheckInHand(core_, now, reader, handle));
-  AP_CHECK(core_->model.Check(finding));
+  AP_CHECK(core_->beliefs.Check(finding));
   core_->now = now;
-  core_->model.Observe(*core_->readers[reader].hand, finding);
+  core_->beliefs.Observe(*core_->readers[reader].hand, finding);
   return Error::kOk;
 }
 
@@ -205,25 +205,25 @@ Result<Decision> Scheduler::Advise(Micros now, ReaderId reader) const {
 Result<CaseState> Scheduler::Describe(Micros now, CaseHandle handle) const {
   AP_CHECK(CheckCase(core_, now, handle));
   const Slot& slot = core_->slots[handle.slot()];
-  const internal::Model& model = core_->model;
+  const internal::Beliefs& beliefs = core_->beliefs;
   const double theta = slot.looks == 0 ? slot.p : slot.theta;
   const Order order = {
       .stat = slot.stat,
-      .level = model.config.levels.empty() ? kLowestLevel : slot.level,
+      .level = beliefs.config.levels.empty() ? kLowestLevel : slot.level,
       .section = slot.lane - 1U};
-  return CaseState{
-      .stage = slot.stage,
-      .reader = slot.reader,
-      .probability = slot.p,
-      .posterior = theta,
-      .looks = slot.looks,
-      .expected_left = core_->Left(slot, now),
-      .was_set_aside = slot.was_set_aside,
-      .order = order,
-      .flagged = slot.flagged,
-      .late = core_->Late(slot, now),
-      .weight = model.Weight(slot.looks == 0 ? model.FlooredPrior(slot)
-                                             : model.FlooredPosterior(slot))};
+  return CaseState{.stage = slot.stage,
+                   .reader = slot.reader,
+                   .probability = slot.p,
+                   .posterior = theta,
+                   .looks = slot.looks,
+                   .expected_left = core_->Left(slot, now),
+                   .was_set_aside = slot.was_set_aside,
+                   .order = order,
+                   .flagged = slot.flagged,
+                   .late = core_->Late(slot, now),
+                   .weight = beliefs.Weight(
+                       slot.looks == 0 ? beliefs.FlooredPrior(slot)
+                                       : beliefs.FlooredPosterior(slot))};
 }
 
 bool Scheduler::OpensBefore(Micros now, CaseHandle a, CaseHandle b) const {
@@ -298,9 +298,9 @@ Error Scheduler::Restore(Micros now, CaseHandle handle,
                                     core_->traits.shares_set_asides;
     AP_CHECK(Require(has_room, Error::kOutOfTurn));
   }
-  const internal::Model& model = core_->model;
+  const internal::Beliefs& beliefs = core_->beliefs;
   return Rework(*core_, now, handle, [&](Slot& slot) {
-    if (model.learns) {
+    if (beliefs.learns) {
       slot.theta = slot.p = state.probability + 0.0;
     }
     if (state.order) {
@@ -312,14 +312,14 @@ Error Scheduler::Restore(Micros now, CaseHandle handle,
     slot.reader = state.reader;
     slot.left = state.expected_left;
     slot.was_set_aside = state.was_set_aside || state.stage == Stage::kSetAside;
-    model.Restore(slot, state.looks, state.posterior);
+    beliefs.Restore(slot, state.looks, state.posterior);
   });
 }
 
 Experience Scheduler::experience() const {
   if (core_ == nullptr) return {};
   return std::bit_cast<Experience>(
-      Estimates{core_->model.trust, core_->resume_cost.load});
+      Estimates{core_->beliefs.trust, core_->resume_cost.load});
 }
 
 Error Scheduler::RestoreExperience(const Experience& experience) {
@@ -333,7 +333,7 @@ Error Scheduler::RestoreExperience(const Experience& experience) {
                        estimates.load.work_minutes >= 0 &&
                        estimates.load.reader_minutes >= 0,
                    Error::kOutOfRange));
-  core_->model.trust = estimates.trust;
+  core_->beliefs.trust = estimates.trust;
   core_->resume_cost.load = estimates.load;
   return Error::kOk;
 }

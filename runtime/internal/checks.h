@@ -58,14 +58,14 @@ inline Error CheckInHand(const Core* core, Micros now, ReaderId reader,
 
 inline Error CheckOrder(const Core& core, Order order) {
   // Adding 1 turns the defaults, kLowestLevel and kNoSection, into 0.
-  return Require(order.level + 1 <= core.model.levels() &&
+  return Require(order.level + 1 <= core.beliefs.levels() &&
                      LaneOf(order.section) <= core.capacity.sections,
                  Error::kOutOfRange);
 }
 
 inline Error CheckArrival(const Core& core, Micros now, const Case& arrival) {
   AP_CHECK(CheckOrder(core, {arrival.stat, arrival.level, arrival.section}));
-  AP_CHECK(core.model.Check(arrival.prediction));
+  AP_CHECK(core.beliefs.Check(arrival.prediction));
   AP_CHECK(CheckWithin(arrival.expected_read, {}, kMaxTime));
   if (arrival.alpha != 0) {
     AP_CHECK(CheckChance(arrival.alpha));

@@ -10,7 +10,7 @@ template <typename Visit>
 void ForEachOldest(const Core& core, const Shelf& shelf, Visit visit) {
   shelf.ForEach([&](const Queue& queue) {
     if (queue.empty()) return;
-    for (uint32_t level = 0; level < core.model.levels(); ++level) {
+    for (uint32_t level = 0; level < core.beliefs.levels(); ++level) {
       const uint32_t oldest = queue.by_age[level].oldest;
       if (oldest != kNoSlot) visit(core.slots[oldest]);
     }
@@ -27,7 +27,7 @@ Slot* Oldest(const Core& core, const Shelf& shelf) {
 
 Entry LateEntry(const Core& core, const Rules& rules, const Slot& slot,
                 Micros now) {
-  const double rank = rules.late_rank(core.model, slot, core.Left(slot, now));
+  const double rank = rules.late_rank(core.beliefs, slot, core.Left(slot, now));
   return {RankKey(false, rank), slot.handle};
 }
 
@@ -47,7 +47,7 @@ Leader FifoLeader(const Core& core, Micros now, const Shelf& shelf) {
     const bool late = !slot.stat && core.Late(slot, now);
     const Entry entry =
         late ? LateEntry(core, fifo, slot, now)
-             : Entry{RankKey(slot.stat, fifo.rank(core.model, slot, {})),
+             : Entry{RankKey(slot.stat, fifo.rank(core.beliefs, slot, {})),
                      slot.handle};
     if (Before(entry, leader.entry)) leader = {entry, late};
   });

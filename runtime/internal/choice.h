@@ -5,7 +5,8 @@
 // own rank and test count. There a late case may compete at a higher rank.
 //
 // The common path is inline so that a choice stays in registers until its event
-// returns. choice.cc has the parts that depend on the ages of cases.
+// returns. Its local structs are not const, or GCC would keep them in memory.
+// choice.cc has the parts that depend on the ages of cases.
 
 #ifndef ALPHAPOINT_RUNTIME_INTERNAL_CHOICE_H_
 #define ALPHAPOINT_RUNTIME_INTERNAL_CHOICE_H_
@@ -46,7 +47,7 @@ bool OpensBefore(const Core& core, Micros now, const Slot& a, const Slot& b);
 
 template <typename Shape = AnyShape>
 Leader LeaderOf(const Core& core, Micros now, const Shelf& shelf) {
-  const Entry top = shelf.Top();
+  Entry top = shelf.Top();
   return Shape::Of(core.traits).has_targets
              ? LeaderWithLate(core, now, shelf, top)
              : Leader{top};
@@ -61,10 +62,11 @@ inline Candidate CandidateOf(const Core& core, const Leader& leader) {
 template <typename Shape = AnyShape>
 Candidate CandidateInHand(const Core& core, Slot& hand, Micros now) {
   const Micros left = core.Left(hand, now);
-  const double rank = Shape::Of(core.traits).rules.rank(core.model, hand, left);
+  const double rank =
+      Shape::Of(core.traits).rules.rank(core.beliefs, hand, left);
   if (core.Late<Shape>(hand, now)) {
     const double late_rank =
-        Shape::Of(core.traits).rules.late_rank(core.model, hand, left);
+        Shape::Of(core.traits).rules.late_rank(core.beliefs, hand, left);
     if (late_rank > rank) return {&hand, late_rank, true};
   }
   return {&hand, rank};
@@ -72,7 +74,7 @@ Candidate CandidateInHand(const Core& core, Slot& hand, Micros now) {
 
 inline Verdict Overdue(const Core& core, const Slot& slot, Micros now) {
   return {true, Reason::kOverdue, (now - slot.arrival).minutes(),
-          core.model.config.max_wait.minutes()};
+          core.beliefs.config.max_wait.minutes()};
 }
 
 // Chooses between the best unopened case and the best set-aside.
@@ -94,13 +96,14 @@ Choice ChooseBetween(const Core& core, Micros now, ReaderId reader,
   if (IsNone(unopened.entry)) {
     return {CandidateOf(core, held), {false, Reason::kNothingUnopened}};
   }
-  const Candidate next = CandidateOf(core, unopened);
+  Candidate next = CandidateOf(core, unopened);
   if (IsNone(held.entry)) {
     return {next, {true, Reason::kFirstInOrder, next.slot->p}};
   }
-  const Candidate opened = CandidateOf(core, held);
-  const Verdict verdict = Shape::Of(core.traits).rules.test(core, next, opened);
-  return {verdict.switches ? next : opened, verdict};
+  Candidate opened = CandidateOf(core, held);
+  Verdict verdict = Shape::Of(core.traits).rules.test(core, next, opened);
+  if (verdict.switches) return {next, verdict};
+  return {opened, verdict};
 }
 
 // For a reader with empty hands.
@@ -127,7 +130,7 @@ Choice ChooseBusy(const Core& core, Micros now, ReaderId reader) {
     return stay({false, Reason::kGoingOffDuty});
   }
 
-  const Choice other = ChooseFree<Shape>(core, now, reader);
+  Choice other = ChooseFree<Shape>(core, now, reader);
   if (other.best.slot == nullptr) {
     return stay({false, Reason::kNothingUnopened});
   }
@@ -135,12 +138,13 @@ Choice ChooseBusy(const Core& core, Micros now, ReaderId reader) {
   if (other.why.reason == Reason::kOverdue) {
     return hand.known_urgent() ? stay({false, Reason::kKnownUrgent}) : other;
   }
-  const Candidate incumbent = CandidateInHand<Shape>(core, hand, now);
-  const Verdict verdict =
+  Candidate incumbent = CandidateInHand<Shape>(core, hand, now);
+  Verdict verdict =
       Shape::Of(core.traits).rules.test(core, other.best, incumbent);
   if (verdict.switches) return {other.best, verdict};
+  if (other.why.switches) return {incumbent, verdict};
   // What matters to the reader is why the next case is not opened.
-  return {incumbent, other.why.switches ? verdict : other.why};
+  return {incumbent, other.why};
 }
 
 template <typename Shape = AnyShape>
@@ -167,9 +171,9 @@ Interruption ChooseInterruption(const Core& core, Micros now) {
   for (ReaderId reader = 0; reader < core.capacity.readers; ++reader) {
     Slot* hand = core.readers[reader].hand;
     if (hand == nullptr) continue;
-    const Choice choice = ChooseBusy<Shape>(core, now, reader);
+    Choice choice = ChooseBusy<Shape>(core, now, reader);
     if (choice.best.slot == hand) continue;
-    const Entry entry = {
+    Entry entry = {
         RankKey(false, CandidateInHand<Shape>(core, *hand, now).rank),
         hand->handle};
     if (Before(lowest, entry)) {
@@ -190,7 +194,7 @@ Decision Tell(const Core& core, Micros now, ReaderId reader,
   Verdict why = choice.why;
   if (choice.best.late) {
     why = {true, Reason::kLate, (now - slot->arrival).minutes(),
-           core.model.Target(slot->level).minutes()};
+           core.beliefs.Target(slot->level).minutes()};
   }
   const bool overdue =
       Shape::Of(core.traits).limited && why.reason == Reason::kOverdue;

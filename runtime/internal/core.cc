@@ -16,7 +16,7 @@ static_assert(sizeof(Entry) == Layout::kEntryBytes);
 static_assert(sizeof(AgeRoot) == Layout::kAgeRootBytes);
 static_assert(sizeof(AgeNode) == Layout::kAgeNodeBytes);
 static_assert(sizeof(Backlog) == Layout::kBacklogBytes);
-static_assert(Heap::kRoot == Layout::kRootIndex);
+static_assert(Heap::kRoot + 2 == Layout::kSpareEntries);
 
 template <typename T>
 T* At(std::byte* storage, uint64_t offset) {
@@ -50,11 +50,11 @@ bool IsPlain(const Traits& traits) {
 
 Core::Core(const Config& config, Capacity limits, const Layout& layout,
            std::byte* storage)
-    : model(config, At<float>(storage, layout.middles)),
+    : beliefs(config, At<float>(storage, layout.middles)),
       capacity(limits),
       traits(TraitsOf(config, limits)),
       hot_events(HotEventsFor(config.policy, IsPlain(traits))),
-      resume_cost(model, At<Backlog>(storage, layout.backlogs), layout.lanes),
+      resume_cost(beliefs, At<Backlog>(storage, layout.backlogs), layout.lanes),
       pool(At<Entry>(storage, layout.pages), layout.page_shift),
       unopened(At<Queue>(storage, layout.queues)),
       set_asides(unopened + layout.lanes),
@@ -67,8 +67,8 @@ Core::Core(const Config& config, Capacity limits, const Layout& layout,
     Entry** directory =
         At<Entry*>(storage, layout.directories) + i * layout.directory_length;
     AgeRoot* roots =
-        At<AgeRoot>(storage, layout.age_roots) + i * model.levels();
-    std::fill_n(roots, model.levels(), AgeRoot{});
+        At<AgeRoot>(storage, layout.age_roots) + i * beliefs.levels();
+    std::fill_n(roots, beliefs.levels(), AgeRoot{});
     new (&unopened[i])
         Queue{Heap(&pool, directory, At<uint32_t>(storage, layout.places)),
               roots, limits.readers};
@@ -79,12 +79,12 @@ Core::Core(const Config& config, Capacity limits, const Layout& layout,
 void Core::CopyFrom(const Core& other) {
   const Layout layout(capacity);
   std::copy_n(other.slots, other.slots_used, slots);
-  model.CopyFrom(other.model, other.slots_used);
+  beliefs.CopyFrom(other.beliefs, other.slots_used);
   resume_cost.CopyFrom(other.resume_cost, layout.lanes);
   if (traits.keeps_ages) ages.CopyFrom(other.ages, other.slots_used);
   for (uint32_t i = 0; i < layout.queue_count; ++i) {
     unopened[i].by_rank.CopyFrom(other.unopened[i].by_rank);
-    std::copy_n(other.unopened[i].by_age, model.levels(), unopened[i].by_age);
+    std::copy_n(other.unopened[i].by_age, beliefs.levels(), unopened[i].by_age);
     unopened[i].readers = other.unopened[i].readers;
   }
   for (uint32_t i = 0; i < capacity.readers; ++i) {
@@ -161,7 +161,7 @@ ResumeCost::Balance Core::WeighResuming(const Slot& opened,
                                         double theta) const {
   return resume_cost.Weigh(
       Unopened(readers[opened.reader].sections).sections, opened.level,
-      model.Weight(theta), 1 - model.LastShare(opened),
+      beliefs.Weight(theta), 1 - beliefs.LastShare(opened),
       set_asides[opened.reader].by_rank.size(),
       std::max<uint32_t>(unopened[opened.lane].readers, 1));
 }

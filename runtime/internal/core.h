@@ -13,9 +13,9 @@
 
 #include "runtime/capacity.h"
 #include "runtime/internal/age_order.h"
+#include "runtime/internal/beliefs.h"
 #include "runtime/internal/heap.h"
 #include "runtime/internal/hot_events.h"
-#include "runtime/internal/model.h"
 #include "runtime/internal/queue.h"
 #include "runtime/internal/resume_cost.h"
 #include "runtime/internal/rules.h"
@@ -80,14 +80,14 @@ struct Core {
   template <typename Shape = AnyShape>
   bool Overdue(const Slot& slot, Micros at) const {
     return Shape::Of(traits).limited &&
-           at - slot.arrival > model.config.max_wait;
+           at - slot.arrival > beliefs.config.max_wait;
   }
   // Past its level's target.
   template <typename Shape = AnyShape>
   bool Late(const Slot& slot, Micros at) const {
     return Shape::Of(traits).has_targets &&
-           at - slot.arrival > model.Target(slot.level) &&
-           model.Target(slot.level) < kMaxTime;
+           at - slot.arrival > beliefs.Target(slot.level) &&
+           beliefs.Target(slot.level) < kMaxTime;
   }
 
   Micros Left(const Slot& slot, Micros at) const {
@@ -101,7 +101,8 @@ struct Core {
   template <typename Shape = AnyShape>
   uint64_t Key(const Slot& slot, Stage stage) const {
     const Micros left = stage == Stage::kWaiting ? slot.expected : slot.left;
-    return RankKey(slot.stat, Shape::Of(traits).rules.rank(model, slot, left));
+    return RankKey(slot.stat,
+                   Shape::Of(traits).rules.rank(beliefs, slot, left));
   }
 
   // A waiting case with a new handle, in no queue; the caller sets the rest.
@@ -122,7 +123,7 @@ struct Core {
   void ApplyOrder(Slot& slot, Order order) const {
     slot.stat = order.stat;
     if (Shape::Of(traits).has_levels) {
-      slot.level = std::min(order.level, model.levels() - 1);
+      slot.level = std::min(order.level, beliefs.levels() - 1);
     }
     if (Shape::Of(traits).has_sections) slot.lane = LaneOf(order.section);
   }
@@ -159,14 +160,14 @@ struct Core {
     if (Shape::Of(traits).rules.switches_on_news) --queued;
     if (slot.stage == Stage::kWaiting) {
       Queue& queue = QueueOf<Shape>(slot, Stage::kWaiting);
-      FetchRunnersUp(queue);
+      queue.by_rank.FetchAhead(slots);
       runs.Remove(queue.by_rank, slot, Shape::Of(traits).has_sections);
       if (Shape::Of(traits).keeps_records) Leave(queue, slot);
       slot.left = slot.expected;
       slot.theta = slot.p;
     } else {
       Queue& queue = QueueOf<Shape>(slot, Stage::kSetAside);
-      FetchRunnersUp(queue);
+      queue.by_rank.FetchAhead(slots);
       queue.by_rank.Remove(slot.handle.slot());
       if (Shape::Of(traits).keeps_records) Leave(queue, slot);
     }
@@ -193,7 +194,7 @@ struct Core {
 
   bool IsConsistent() const;
 
-  Model model;
+  Beliefs beliefs;
   const Capacity capacity;
   const Traits traits;
   const HotEvents& hot_events;
@@ -218,15 +219,6 @@ struct Core {
   uint32_t queued = 0;  // Cases not in hand. Kept only for Interrupt.
 
  private:
-  // The slots of a long queue are not in the processor's cache. This asks for
-  // those that may be wanted next.
-  void FetchRunnersUp(const Queue& queue) const {
-    if (!queue.by_rank.IsLong()) return;
-    for (int i = 0; i < 4; ++i) {
-      __builtin_prefetch(&SlotOf(queue.by_rank.runners_up()[i]));
-    }
-  }
-
   // These keep the records that a plain list does without: which sections have
   // cases, the order of age, and the sums for the cost of resuming. Call them
   // just after the case has joined or left `queue.by_rank`.
@@ -241,7 +233,7 @@ struct Core {
     slot.left = Left(slot, now);
     if (Shape::Of(traits).costly && !slot.was_set_aside &&
         slot.left.count > 0) {
-      const double stretched = slot.left.count * model.config.resume_factor;
+      const double stretched = slot.left.count * beliefs.config.resume_factor;
       slot.left.count = std::min<double>(stretched + 0.5, kMaxTime.count);
     }
     slot.was_set_aside = true;

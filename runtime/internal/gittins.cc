@@ -34,24 +34,24 @@ struct State {
 class Search {
  public:
   // Only the next `looks` looks are used.
-  Search(const Model& model, const Slot& slot, size_t looks)
-      : classes_(model.classes()),
+  Search(const Beliefs& beliefs, const Slot& slot, size_t looks)
+      : classes_(beliefs.classes()),
         looks_(looks),
-        wrong_(model.Likelihood(0, 1)),
-        extra_(model.Likelihood(0, 0) - wrong_),
+        wrong_(beliefs.Likelihood(0, 1)),
+        extra_(beliefs.Likelihood(0, 0) - wrong_),
         boost_(looks > 1 ? extra_ / wrong_ : 0),
-        joint_(model.Posterior(slot)) {
-    const double floor = model.Weight(model.Floor(slot.level));
+        joint_(beliefs.Posterior(slot)) {
+    const double floor = beliefs.Weight(beliefs.Floor(slot.level));
     for (size_t c = 0; c < classes_; ++c) {
-      weights_[c] = std::max(model.config.classes[c].weight, floor);
+      weights_[c] = std::max(beliefs.config.classes[c].weight, floor);
       chance_ += joint_[c];
       weight_ += joint_[c] * weights_[c];
     }
     for (size_t i = 0; i < looks; ++i) {
-      stretches_[i] = model.Share(slot, slot.looks + i + 1) -
-                      model.Share(slot, slot.looks + i);
+      stretches_[i] = beliefs.Share(slot, slot.looks + i + 1) -
+                      beliefs.Share(slot, slot.looks + i);
     }
-    rest_ = 1 - model.Share(slot, slot.looks + looks);
+    rest_ = 1 - beliefs.Share(slot, slot.looks + looks);
   }
 
   // Raises `rate`, which some rule achieves, to the index. So that the time is
@@ -160,14 +160,14 @@ class Search {
   const double wrong_;  // The chance that a look names any one wrong class.
   const double extra_;  // How much likelier it is to name the true one.
   const double boost_;
-  Belief joint_;
-  Belief weights_;
+  Chances joint_;
+  Chances weights_;
   double chance_ = 0;
   double weight_ = 0;
   double stretches_[kMaxLooks];  // The share of the read before each look.
   double rest_;                  // And after the last.
   double rate_ = 0;
-  Belief margins_;  // What naming each class adds to the profit of the rest.
+  Chances margins_;  // What naming each class adds to the profit of the rest.
   int work_ = 0;
   int alive_ = 0;  // States that the next step will have to work out again.
   // What the findings that may follow a state yield. Both of these arrays go by
@@ -180,20 +180,21 @@ class Search {
 
 }  // namespace
 
-double GittinsIndex(const Model& model, const Slot& slot) {
-  const double never_stopping = model.Weight(model.FlooredPosterior(slot)) /
-                                (1 - model.Share(slot, slot.looks));
-  const size_t left = model.Looks(slot) - slot.looks;
-  const bool settled = slot.looks > 0 && model.sure_looks && !slot.theta_given;
+double GittinsIndex(const Beliefs& beliefs, const Slot& slot) {
+  const double never_stopping = beliefs.Weight(beliefs.FlooredPosterior(slot)) /
+                                (1 - beliefs.Share(slot, slot.looks));
+  const size_t left = beliefs.Looks(slot) - slot.looks;
+  const bool settled =
+      slot.looks > 0 && beliefs.sure_looks && !slot.theta_given;
   if (settled || left == 0) return never_stopping;
 
   // After one sure look, the others have nothing to add.
-  const size_t looks = model.sure_looks ? 1 : left;
+  const size_t looks = beliefs.sure_looks ? 1 : left;
   // The best rule for two looks is cheap to find, and saves most of the steps.
   const double start = looks > 2
-                           ? Search(model, slot, 2).Improve(never_stopping)
+                           ? Search(beliefs, slot, 2).Improve(never_stopping)
                            : never_stopping;
-  return Search(model, slot, looks).Improve(start);
+  return Search(beliefs, slot, looks).Improve(start);
 }
 
 }  // namespace alphapoint::internal

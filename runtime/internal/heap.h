@@ -1,4 +1,11 @@
-// Indexed heaps that share one pool of pages.
+// A priority queue from which any case can be removed, and the pool of pages
+// that all such queues share.
+//
+// It is a heap in the form of a tournament. The cases are its leaves, and each
+// node above holds a copy of the best of its four children. A change to one
+// leaf is played again up to the root. That path is known from the start, so
+// the processor has nothing to guess and nothing to wait for, as it has when an
+// entry sinks through an ordinary heap.
 //
 // Any one reader may set aside every case, yet storage cannot be cases times
 // readers. So each heap is an array cut into pages, which it borrows as it
@@ -25,21 +32,31 @@ struct Entry {
 inline constexpr Entry kNoEntry = {~uint64_t{1}, {~uint64_t{0}}};
 constexpr bool IsNone(const Entry& entry) { return entry.key == kNoEntry.key; }
 
-// This has no branch, since the order of two cases is seldom predictable.
-constexpr bool Before(const Entry& a, const Entry& b) {
+// These two have no branch, since the order of two cases is seldom predictable.
 #ifdef __SIZEOF_INT128__
-  return (__uint128_t{a.key} << 64 | a.handle.bits) <
-         (__uint128_t{b.key} << 64 | b.handle.bits);
-#else
-  return a.key < b.key + (a.handle.bits < b.handle.bits);
-#endif
+constexpr __uint128_t AsNumber(const Entry& entry) {
+  return __uint128_t{entry.key} << 64 | entry.handle.bits;
 }
+constexpr bool Before(const Entry& a, const Entry& b) {
+  return AsNumber(a) < AsNumber(b);
+}
+constexpr Entry Better(Entry a, Entry b) {
+  const __uint128_t least = Before(b, a) ? AsNumber(b) : AsNumber(a);
+  return {static_cast<uint64_t>(least >> 64), {static_cast<uint64_t>(least)}};
+}
+#else
+constexpr bool Before(const Entry& a, const Entry& b) {
+  return a.key < b.key + (a.handle.bits < b.handle.bits);
+}
+constexpr Entry Better(Entry a, Entry b) { return Before(b, a) ? b : a; }
+#endif
 
 // Layout reserves enough pages for every way to spread the cases.
 class PagePool {
  public:
   PagePool(Entry* pages, uint32_t shift) : pages_(pages), shift_(shift) {}
 
+  // A page has 2^shift entries.
   uint32_t shift() const { return shift_; }
 
   Entry* Take() {
@@ -62,13 +79,14 @@ class PagePool {
   uint64_t free_ = kNone;  // Chained through each free page's first key.
 };
 
-// Four children to a node. The root's index puts siblings on one cache line and
-// cousins on one page; the last siblings are padded to four. An entry that
-// comes in ahead of all others stays in front of the root, so that taking it
-// out again costs nothing.
+// The root's index puts each four siblings on one cache line. The last siblings
+// are two or more, padded to four with kNoEntry.
+//
+// An entry that comes in ahead of all others stays in front of the root, out of
+// the tournament, so that taking it out again costs nothing.
 class Heap {
  public:
-  static constexpr uint32_t kRoot = 11;
+  static constexpr uint32_t kRoot = 3;
 
   // `places` has each case's index, by slot, and may serve several heaps.
   Heap(PagePool* pool, Entry** directory, uint32_t* places)
@@ -83,19 +101,31 @@ class Heap {
   }
 
   bool empty() const { return begin_ == end_; }
-  uint32_t size() const { return end_ - begin_; }
+  uint32_t size() const { return end_ - FirstLeaf() + (kRoot - begin_); }
   // kNoEntry in an empty heap.
   const Entry& top() const { return first_page_[begin_]; }
-  // Too long for its cases to stay in the processor's nearest caches.
-  bool IsLong() const { return end_ > 4096; }
-  // The four that may follow the root, in a long heap.
-  const Entry* runners_up() const { return first_page_ + kRoot + 1; }
+
+  // A long heap does not fit in the processor's nearest caches. This asks for
+  // what will be needed of the best case in each of its quarters. `records`
+  // is the caller's own array, by slot.
+  // It must be inlined: GCC drops a call that only prefetches.
+  template <typename Record>
+  [[gnu::always_inline]] void FetchAhead(const Record* records) const {
+    if (end_ <= 4096) return;
+    for (uint32_t i = kRoot + 1; i <= kRoot + 4; ++i) {
+      const uint32_t slot = first_page_[i].handle.slot();
+      __builtin_prefetch(&records[slot]);
+      size_t node = places_[slot];
+      for (int round = 0; round < 3; ++round, node = Parent(node)) {
+        __builtin_prefetch(&At(node));
+      }
+    }
+  }
 
   void Push(Entry entry) {
     if (Before(entry, top())) {
       const Entry displaced = top();
-      first_page_[kFront] = entry;
-      places_[entry.handle.slot()] = kFront;
+      Put(kFront, first_page_[kFront], entry);
       if (std::exchange(begin_, kFront) == kRoot) return;
       entry = displaced;
     }
@@ -108,17 +138,18 @@ class Heap {
     begin_ = kRoot;
   }
 
-  // Fills an empty heap. The entries come in heap order, so none has to move.
-  void CopyFrom(const Heap& other) {
-    for (uint32_t i = other.begin_; i < other.end_; ++i) Push(other.At(i));
-  }
+  // Fills an empty heap.
+  void CopyFrom(const Heap& other);
 
-  // Whether order and places hold, and `belongs` is true of every entry.
+  // Whether order and places hold, and `belongs` is true of every case's entry.
   template <typename Predicate>
   bool IsConsistent(Predicate belongs) const {
     for (uint32_t i = begin_; i < end_; ++i) {
-      if (!belongs(At(i)) || places_[At(i).handle.slot()] != i) return false;
       if (i > begin_ && Before(At(i), At(Parent(i)))) return false;
+      const bool sound =
+          HoldsCase(i) ? belongs(At(i)) && places_[At(i).handle.slot()] == i
+                       : IsBestOfChildren(i);
+      if (!sound) return false;
     }
     return true;
   }
@@ -126,16 +157,21 @@ class Heap {
  private:
   static constexpr uint32_t kFront = kRoot - 1;  // And the root's Parent.
 
-  static size_t FirstChild(size_t i) { return 4 * (i - 8); }
-  static size_t Parent(size_t i) { return i / 4 + 8; }
-  size_t InPage(size_t i) const { return i & mask_; }
-  Entry& At(size_t i) const { return pages_[i >> shift_][InPage(i)]; }
+  static size_t Parent(size_t i) { return i / 4 + 2; }
+  size_t FirstLeaf() const { return Parent(end_ - 1) + 1; }
+  bool HoldsCase(size_t i) const { return i == kFront || i >= FirstLeaf(); }
+  Entry& At(size_t i) const { return pages_[i >> shift_][i & mask_]; }
+  bool IsBestOfChildren(size_t i) const;
+
+  // `place` is At(i).
+  void Put(size_t i, Entry& place, Entry entry) {
+    place = entry;
+    places_[entry.handle.slot()] = i;
+  }
 
   void Grow(Entry entry);
   void Shrink(size_t hole);
-  template <bool kLong>
-  void Refill(size_t hole, Entry last);
-  void Raise(size_t hole, Entry* vacant, Entry entry);
+  void Replay(size_t leaf, Entry entry);
 
   PagePool* const pool_;
   Entry** const pages_;

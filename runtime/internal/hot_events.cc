@@ -23,13 +23,13 @@ AP_HOT Result<CaseHandle> Arrive(Core& core, Micros now, const Case& arrival) {
   slot.arrival = arrival.arrived.value_or(now);
   slot.expected = arrival.expected_read.count > 0
                       ? arrival.expected_read
-                      : core.model.config.expected_read;
+                      : core.beliefs.config.expected_read;
   if (arrival.alpha != 0) {
     // Rounding must not make it 1.
     slot.alpha = std::min(static_cast<float>(arrival.alpha), 0.9999999F);
   }
   core.ApplyOrder<Shape>(slot, {arrival.stat, arrival.level, arrival.section});
-  core.model.Predict(slot, arrival.prediction);
+  core.beliefs.Predict(slot, arrival.prediction);
   core.Enqueue<Shape>(slot, Stage::kWaiting);
   if (Shape::Of(core.traits).costly) {
     const Micros gap = core.serial == 1 ? Micros{} : now - core.last_arrival;
@@ -49,8 +49,8 @@ template <typename Shape>
 AP_HOT Result<Decision> Look(Core& core, Micros now, ReaderId reader,
                              CaseHandle handle, const Finding& finding) {
   AP_CHECK(CheckInHand(&core, now, reader, handle));
-  AP_CHECK(core.model.Check(finding));
-  core.model.Observe(*core.readers[reader].hand, finding);
+  AP_CHECK(core.beliefs.Check(finding));
+  core.beliefs.Observe(*core.readers[reader].hand, finding);
   return Enact<Shape>(core, now, reader,
                       ChooseAtLook<Shape>(core, now, reader));
 }
@@ -58,7 +58,7 @@ AP_HOT Result<Decision> Look(Core& core, Micros now, ReaderId reader,
 template <typename Shape>
 AP_HOT Result<Decision> Interrupt(Core& core, Micros now) {
   AP_CHECK(CheckTime(&core, now));
-  const auto [reader, choice] = ChooseInterruption<Shape>(core, now);
+  auto [reader, choice] = ChooseInterruption<Shape>(core, now);
   return Enact<Shape>(core, now, reader, choice);
 }
 

@@ -55,7 +55,7 @@ bool IsOfAgeOrder(const Core& core, uint32_t link, const Queue& queue,
 // Whether `queue` holds just the cases that belong there, under the right keys.
 // Adds their number to `placed`.
 bool QueueIsSound(const Core& core, const Queue& queue, uint32_t& placed) {
-  for (uint32_t level = 0; level < core.model.levels(); ++level) {
+  for (uint32_t level = 0; level < core.beliefs.levels(); ++level) {
     const AgeRoot& root = queue.by_age[level];
     if (!IsOfAgeOrder(core, root.oldest, queue, level) ||
         !IsOfAgeOrder(core, root.newest, queue, level)) {
@@ -76,7 +76,7 @@ bool QueueIsSound(const Core& core, const Queue& queue, uint32_t& placed) {
 
 bool CaseIsSound(const Core& core, const Slot& slot) {
   if (CheckChance(slot.p) != Error::kOk || slot.lane > core.capacity.sections ||
-      slot.level >= core.model.levels() ||
+      slot.level >= core.beliefs.levels() ||
       (slot.stage != Stage::kWaiting &&
        CheckChance(slot.theta) != Error::kOk)) {
     return false;

@@ -19,26 +19,28 @@ namespace alphapoint::internal {
 // A difference in rank that breaks a tie, and is too small to do more.
 inline constexpr double kTieBreak = 1e-6;
 
-inline double ByLevel(const Model& model, const Slot& slot, Micros) {
-  if (model.config.levels.empty()) return 0;
-  return model.config.levels[slot.level].weight * (1 - slot.level * kTieBreak);
+inline double ByLevel(const Beliefs& beliefs, const Slot& slot, Micros) {
+  if (beliefs.config.levels.empty()) return 0;
+  return beliefs.config.levels[slot.level].weight *
+         (1 - slot.level * kTieBreak);
 }
 
-inline double LateByLevel(const Model& model, const Slot& slot, Micros left) {
-  return 2 * ByLevel(model, slot, left);
+inline double LateByLevel(const Beliefs& beliefs, const Slot& slot,
+                          Micros left) {
+  return 2 * ByLevel(beliefs, slot, left);
 }
 
 // With a fixed rank, a flagged case counts as urgent and any other as routine.
 // Both are raised to the level's floor, and the rank decides among equals.
-inline double Prior(const Model& model, const Slot& slot, Micros) {
-  if (!slot.has_fixed_rank()) return model.FlooredPrior(slot);
-  const double floor = model.Floor(slot.level);
+inline double Prior(const Beliefs& beliefs, const Slot& slot, Micros) {
+  if (!slot.has_fixed_rank()) return beliefs.FlooredPrior(slot);
+  const double floor = beliefs.Floor(slot.level);
   const int steps = kUnflaggedRank - slot.fixed_rank;
   return steps == 0 ? floor : std::max(floor, 1.0) * (1 + steps * kTieBreak);
 }
 
-inline double LateWeight(const Model& model, const Slot& slot, Micros) {
-  return model.LateWeight(slot.level);
+inline double LateWeight(const Beliefs& beliefs, const Slot& slot, Micros) {
+  return beliefs.LateWeight(slot.level);
 }
 
 // A flag must lead even where it does not raise p, or it could not interrupt.
@@ -47,38 +49,41 @@ inline double Lift(double weight, bool flagged) {
   return weight + (flagged || weight > 1 ? 2 : 0);
 }
 
-inline double FlagThenPrior(const Model& model, const Slot& slot, Micros left) {
-  return Lift(Prior(model, slot, left), slot.flag_rank() < kUnflaggedRank);
+inline double FlagThenPrior(const Beliefs& beliefs, const Slot& slot,
+                            Micros left) {
+  return Lift(Prior(beliefs, slot, left), slot.flag_rank() < kUnflaggedRank);
 }
 
-inline double LateAmongFlags(const Model& model, const Slot& slot, Micros) {
-  return Lift(model.LateWeight(slot.level), false);
+inline double LateAmongFlags(const Beliefs& beliefs, const Slot& slot, Micros) {
+  return Lift(beliefs.LateWeight(slot.level), false);
 }
 
-inline double Posterior(const Model& model, const Slot& slot, Micros) {
-  return model.FlooredPosterior(slot);
+inline double Posterior(const Beliefs& beliefs, const Slot& slot, Micros) {
+  return beliefs.FlooredPosterior(slot);
 }
 
-inline double WholeReadMinutes(const Model& model, const Slot& slot) {
+inline double WholeReadMinutes(const Beliefs& beliefs, const Slot& slot) {
   return slot.expected.minutes() *
-         (slot.was_set_aside ? model.config.resume_factor : 1);
+         (slot.was_set_aside ? beliefs.config.resume_factor : 1);
 }
 
 // A read that overruns is taken to have half a read left. That is about the
 // mean for lognormal reads, and stops a long read outranking all for ever.
 template <Rules::Rank kWeight>
-double PerMinute(const Model& model, const Slot& slot, Micros left) {
-  return model.Weight(kWeight(model, slot, left)) /
-         (left.count > 0 ? left.minutes() : WholeReadMinutes(model, slot) / 2);
+double PerMinute(const Beliefs& beliefs, const Slot& slot, Micros left) {
+  return beliefs.Weight(kWeight(beliefs, slot, left)) /
+         (left.count > 0 ? left.minutes()
+                         : WholeReadMinutes(beliefs, slot) / 2);
 }
 
-inline double Gittins(const Model& model, const Slot& slot, Micros) {
-  return GittinsIndex(model, slot) / WholeReadMinutes(model, slot);
+inline double Gittins(const Beliefs& beliefs, const Slot& slot, Micros) {
+  return GittinsIndex(beliefs, slot) / WholeReadMinutes(beliefs, slot);
 }
 
-inline double LateGittins(const Model& model, const Slot& slot, Micros) {
-  return model.Weight(model.LateWeight(slot.level)) /
-         (1 - model.Share(slot, slot.looks)) / WholeReadMinutes(model, slot);
+inline double LateGittins(const Beliefs& beliefs, const Slot& slot, Micros) {
+  return beliefs.Weight(beliefs.LateWeight(slot.level)) /
+         (1 - beliefs.Share(slot, slot.looks)) /
+         WholeReadMinutes(beliefs, slot);
 }
 
 // Switch tests.
@@ -113,8 +118,8 @@ inline Verdict IfRoutine(const Core& core, const Candidate& next,
                          const Candidate& opened) {
   const double theta = opened.slot->theta;
   if (theta <= 0.5 && IsRaised(opened) && next.rank <= opened.rank) {
-    return {false, Reason::kLevelHolds, core.model.Weight(next.rank),
-            core.model.Weight(opened.rank)};
+    return {false, Reason::kLevelHolds, core.beliefs.Weight(next.rank),
+            core.beliefs.Weight(opened.rank)};
   }
   return Either(theta <= 0.5, Reason::kCasesUnopened, Reason::kLikelyUrgent,
                 theta);
@@ -132,23 +137,25 @@ inline Verdict IfFlagged(const Core& core, const Candidate& next,
 // routine case at the configured look, and higher for one that may weigh more.
 // The paper's term covers doubt between two classes. Beyond that, the test is
 // which case has more weight per work left.
-inline double Threshold(const Model& model, const Candidate& opened) {
+inline double Threshold(const Beliefs& beliefs, const Candidate& opened) {
   const Slot& slot = *opened.slot;
   const double theta = opened.rank;
-  const double base = model.RoutineThreshold(slot);
-  if (theta == 0) return base;
-  if (theta == 1 && !IsRaised(opened)) return base + 1e9;
-  const double alpha = model.LastShare(slot);
-  if (model.classes() > 2 || IsRaised(opened)) {
-    return base + theta / ((1 - alpha) * model.config.resume_factor);
+  const double base = beliefs.RoutineThreshold(slot);
+  if (!(theta > 0)) [[likely]] {
+    return base;
   }
-  return base + alpha / (1 - alpha) * model.Weight(1) / model.spread * theta /
-                    (1 - theta);
+  if (theta == 1 && !IsRaised(opened)) return base + 1e9;
+  const double alpha = beliefs.LastShare(slot);
+  if (beliefs.classes() > 2 || IsRaised(opened)) {
+    return base + theta / ((1 - alpha) * beliefs.config.resume_factor);
+  }
+  return base + alpha / (1 - alpha) * beliefs.Weight(1) / beliefs.spread *
+                    theta / (1 - theta);
 }
 
 inline Verdict IfAboveBeta(const Core& core, const Candidate& next,
                            const Candidate& opened) {
-  const double threshold = Threshold(core.model, opened);
+  const double threshold = Threshold(core.beliefs, opened);
   if (core.traits.costly && !opened.slot->was_set_aside &&
       next.rank > threshold) [[unlikely]] {
     const auto [gain, cost] = core.WeighResuming(*opened.slot, opened.rank);

@@ -12,8 +12,8 @@
 #include <cstdint>
 
 #include "runtime/events.h"
+#include "runtime/internal/beliefs.h"
 #include "runtime/internal/estimates.h"
-#include "runtime/internal/model.h"
 
 namespace alphapoint::internal {
 
@@ -35,8 +35,8 @@ class ResumeCost {
     double cost;
   };
 
-  // `backlogs` has room for each of the model's levels in each of `lanes`.
-  ResumeCost(const Model& model, Backlog* backlogs, uint32_t lanes);
+  // `backlogs` has room for each level in each of `lanes`.
+  ResumeCost(const Beliefs& beliefs, Backlog* backlogs, uint32_t lanes);
 
   // `change` is 1 where a case joins the unopened ones, and -1 where it leaves.
   // `p` includes its level's floor.
@@ -52,7 +52,7 @@ class ResumeCost {
   Load load;
 
  private:
-  const Model& model_;
+  const Beliefs& beliefs_;
   Backlog* const backlogs_;
   const double routine_threshold_;
   const double scale_;  // Makes an integer of a p.

@@ -5,7 +5,7 @@
 #define ALPHAPOINT_RUNTIME_INTERNAL_RULES_H_
 
 #include "runtime/events.h"
-#include "runtime/internal/model.h"
+#include "runtime/internal/beliefs.h"
 #include "runtime/internal/slot.h"
 
 namespace alphapoint::internal {
@@ -27,7 +27,8 @@ struct Verdict {
 
 struct Rules {
   // Higher goes first; never negative. `left` is the expected work left now.
-  using Rank = double (*)(const Model& model, const Slot& slot, Micros left);
+  using Rank = double (*)(const Beliefs& beliefs, const Slot& slot,
+                          Micros left);
 
   // Whether `challenger`, which is unopened or set aside, goes before
   // `incumbent`, which is set aside or in hand.

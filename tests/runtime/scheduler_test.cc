@@ -290,9 +290,9 @@ TEST_F(Worklist, AFailedInitChangesNothing) {
   EXPECT_EQ(Next(), kept);
 }
 
-TEST(Storage, Is124BytesACaseAndALittleMore) {
-  EXPECT_LT(StorageBytes({256, 1}), 124 * 256 + 4096);
-  EXPECT_LT(StorageBytes({1 << 20, 1}), 124.2 * (1 << 20));
+TEST(Storage, Is129BytesACaseAndALittleMore) {
+  EXPECT_LT(StorageBytes({256, 1}), 128 * 256 + 4096);
+  EXPECT_LT(StorageBytes({1 << 20, 1}), 129.5 * (1 << 20));
 }
 
 TEST(Errors, EachHasItsOwnText) {

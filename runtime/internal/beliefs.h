@@ -1,8 +1,8 @@
 // What the scheduler believes of a case: from predictions and findings to
 // chances and expected weights.
 
-#ifndef ALPHAPOINT_RUNTIME_INTERNAL_MODEL_H_
-#define ALPHAPOINT_RUNTIME_INTERNAL_MODEL_H_
+#ifndef ALPHAPOINT_RUNTIME_INTERNAL_BELIEFS_H_
+#define ALPHAPOINT_RUNTIME_INTERNAL_BELIEFS_H_
 
 #include <algorithm>
 #include <array>
@@ -16,18 +16,18 @@
 namespace alphapoint::internal {
 
 // A chance for each class.
-using Belief = std::array<double, kMaxClasses>;
+using Chances = std::array<double, kMaxClasses>;
 
 inline Error CheckChance(double x) {
   if (x >= 0 && x <= 1) return Error::kOk;
   return __builtin_isnan(x) ? Error::kNotANumber : Error::kOutOfRange;
 }
 
-class Model {
+class Beliefs {
  public:
   // `middles` has room for the chances of 6 classes for each slot. The first
   // and last classes' chances follow from those and p, so two need no room.
-  Model(const Config& settings, float* middles);
+  Beliefs(const Config& settings, float* middles);
 
   Error Check(const Prediction& prediction) const {
     if (prediction.rank > kUnflaggedRank && prediction.rank != kNoRank) {
@@ -49,10 +49,10 @@ class Model {
   void Restore(Slot& slot, uint32_t looks, double theta) const;
 
   // Takes over what `other` has learnt, and knows of its first `slots` slots.
-  void CopyFrom(const Model& other, uint32_t slots);
+  void CopyFrom(const Beliefs& other, uint32_t slots);
 
   // After the slot's looks so far.
-  Belief Posterior(const Slot& slot) const;
+  Chances Posterior(const Slot& slot) const;
 
   // The chance that a look at a case of class `truth` names class `seen`.
   double Likelihood(size_t seen, size_t truth) const {
@@ -76,10 +76,10 @@ class Model {
   }
   // A slot's `p` and `theta`, once each class is raised to the level's floor.
   double FlooredPrior(const Slot& slot) const {
-    return floors_[slot.level] == 0 ? slot.p : RaisePrior(slot);
+    return HasFloor(slot) ? RaisePrior(slot) : slot.p;
   }
   double FlooredPosterior(const Slot& slot) const {
-    return floors_[slot.level] == 0 ? slot.theta : RaisePosterior(slot);
+    return HasFloor(slot) ? RaisePosterior(slot) : slot.theta;
   }
 
   size_t Looks(const Slot& slot) const {
@@ -102,7 +102,7 @@ class Model {
   // aside at the share `alpha`. It is β where resuming costs nothing.
   double ThresholdAt(double alpha) const;
   double RoutineThreshold(const Slot& slot) const {
-    if (slot.alpha == 0 && slot.looks <= 1) [[likely]] {
+    if (!(slot.alpha > 0) && slot.looks <= 1) [[likely]] {
       return first_threshold_;
     }
     return ThresholdAt(LastShare(slot));
@@ -126,12 +126,15 @@ class Model {
                       const Prediction& prediction) const;
   double Theta(const Slot& slot) const;
   double AfterUnsureLook(const Slot& slot, size_t seen) const;
-  double Scale(const Belief& belief) const;
-  Belief Prior(const Slot& slot) const;
+  double Scale(const Chances& chances) const;
+  bool HasFloor(const Slot& slot) const {
+    return floored_levels_ > 0 && slot.level < floored_levels_;
+  }
+  Chances Prior(const Slot& slot) const;
   double RaisePrior(const Slot& slot) const;
   double RaisePosterior(const Slot& slot) const;
-  double Raise(const Belief& belief, double p, double floor) const;
-  void Update(Belief& belief, size_t seen) const;
+  double Raise(const Chances& chances, double p, double floor) const;
+  void Update(Chances& chances, size_t seen) const;
   float* Middles(const Slot& slot) const {
     return middles_ + size_t{slot.handle.slot()} * (classes() - 2);
   }
@@ -141,12 +144,13 @@ class Model {
   const double p_by_flag_[2];
   const double first_threshold_;
   const uint32_t levels_;
-  Belief scaled_weights_ = {};
+  uint32_t floored_levels_ = 0;  // Those above the routine weight.
+  Chances scaled_weights_ = {};
   double floors_[kMaxLevels] = {};
 };
 
 // The chance of class 0, before learning.
-inline double Model::Claim(const Prediction& prediction) const {
+inline double Beliefs::Claim(const Prediction& prediction) const {
   switch (prediction.kind) {
     case Prediction::Kind::kFlag:
       return p_by_flag_[prediction.flagged];
@@ -163,7 +167,7 @@ inline double Model::Claim(const Prediction& prediction) const {
   }
 }
 
-inline void Model::Predict(Slot& slot, const Prediction& prediction) const {
+inline void Beliefs::Predict(Slot& slot, const Prediction& prediction) const {
   const bool scored = prediction.kind != Prediction::Kind::kNone;
   double top = Claim(prediction) + 0.0;  // -0 would sort by its sign bit.
   slot.claim = scored ? static_cast<float>(top) : -1;
@@ -180,7 +184,7 @@ inline void Model::Predict(Slot& slot, const Prediction& prediction) const {
   }
 }
 
-inline void Model::Observe(Slot& slot, const Finding& finding) const {
+inline void Beliefs::Observe(Slot& slot, const Finding& finding) const {
   if (slot.looks == 0 || slot.looks < Looks(slot)) ++slot.looks;
   if (!finding.class_index) {
     slot.theta = finding.posterior + 0.0;
@@ -201,4 +205,4 @@ inline void Model::Observe(Slot& slot, const Finding& finding) const {
 
 }  // namespace alphapoint::internal
 
-#endif  // ALPHAPOINT_RUNTIME_INTERNAL_MODEL_H_
+#endif  // ALPHAPOINT_RUNTIME_INTERNAL_BELIEFS_H_

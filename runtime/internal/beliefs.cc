@@ -1,4 +1,4 @@
-#include "runtime/internal/model.h"
+#include "runtime/internal/beliefs.h"
 
 #include <algorithm>
 
@@ -13,7 +13,7 @@ double RaiseTwo(double p, double floor) {
 
 }  // namespace
 
-Model::Model(const Config& settings, float* middles)
+Beliefs::Beliefs(const Config& settings, float* middles)
     : config(settings),
       routine(config.classes.back().weight),
       spread(config.classes[0].weight - routine),
@@ -29,21 +29,22 @@ Model::Model(const Config& settings, float* middles)
   }
   for (size_t i = 0; i < config.levels.size(); ++i) {
     floors_[i] = std::max(0.0, (config.levels[i].weight - routine) / spread);
+    floored_levels_ += floors_[i] > 0;
   }
 }
 
-void Model::CopyFrom(const Model& other, uint32_t slots) {
+void Beliefs::CopyFrom(const Beliefs& other, uint32_t slots) {
   trust = other.trust;
   std::copy_n(other.middles_, slots * (classes() - 2), middles_);
 }
 
-double Model::ThresholdAt(double alpha) const {
+double Beliefs::ThresholdAt(double alpha) const {
   const double factor = config.resume_factor;
   return (alpha - (factor - 1) * (1 - alpha)) / (factor * (1 - alpha)) *
          routine / spread;
 }
 
-Error Model::CheckChances(std::span<const double> chances) const {
+Error Beliefs::CheckChances(std::span<const double> chances) const {
   double total = 0;
   for (double chance : chances) {
     if (Error error = CheckChance(chance); error != Error::kOk) return error;
@@ -53,7 +54,7 @@ Error Model::CheckChances(std::span<const double> chances) const {
                                                   : Error::kOutOfRange;
 }
 
-double Model::Calibrate(double score) const {
+double Beliefs::Calibrate(double score) const {
   const auto& knots = config.calibration;
   const Knot* high = std::upper_bound(
       knots.begin(), knots.end(), score,
@@ -69,8 +70,8 @@ double Model::Calibrate(double score) const {
 
 // Shares what `top` leaves among the other classes, as the prediction does or
 // else by prevalence, and returns p.
-double Model::StoreMiddles(const Slot& slot, double top,
-                           const Prediction& prediction) const {
+double Beliefs::StoreMiddles(const Slot& slot, double top,
+                             const Prediction& prediction) const {
   const auto share = [&](size_t c) {
     return prediction.kind == Prediction::Kind::kClasses
                ? prediction.chances[c]
@@ -87,15 +88,15 @@ double Model::StoreMiddles(const Slot& slot, double top,
   return std::min(p, 1.0);
 }
 
-double Model::Theta(const Slot& slot) const { return Scale(Posterior(slot)); }
+double Beliefs::Theta(const Slot& slot) const { return Scale(Posterior(slot)); }
 
-double Model::AfterUnsureLook(const Slot& slot, size_t seen) const {
-  Belief belief = Posterior(slot);
-  if (slot.theta_given) Update(belief, seen);
-  return Scale(belief);
+double Beliefs::AfterUnsureLook(const Slot& slot, size_t seen) const {
+  Chances chances = Posterior(slot);
+  if (slot.theta_given) Update(chances, seen);
+  return Scale(chances);
 }
 
-void Model::Restore(Slot& slot, uint32_t looks, double theta) const {
+void Beliefs::Restore(Slot& slot, uint32_t looks, double theta) const {
   if (looks == 0) return;
   Finding finding = Finding::Posterior(theta);
   for (uint32_t c = 0; c < classes() && sure_looks; ++c) {
@@ -105,78 +106,78 @@ void Model::Restore(Slot& slot, uint32_t looks, double theta) const {
   Observe(slot, finding);
 }
 
-Belief Model::Prior(const Slot& slot) const {
+Chances Beliefs::Prior(const Slot& slot) const {
   const size_t last = classes() - 1;
-  Belief belief = {};
+  Chances chances = {};
   double top = slot.p;
   double rest = 1;
   for (size_t c = 1; c < last; ++c) {
-    belief[c] = Middles(slot)[c - 1];
-    top -= belief[c] * scaled_weights_[c];
-    rest -= belief[c];
+    chances[c] = Middles(slot)[c - 1];
+    top -= chances[c] * scaled_weights_[c];
+    rest -= chances[c];
   }
   // What rounding the middles leaves of a chance of 0 must not grow with looks.
   const double noise = last > 1 ? 2e-7 : 0;
-  belief[0] = top > noise ? top : 0;
-  belief[last] = rest - top > noise ? rest - top : 0;
-  return belief;
+  chances[0] = top > noise ? top : 0;
+  chances[last] = rest - top > noise ? rest - top : 0;
+  return chances;
 }
 
-Belief Model::Posterior(const Slot& slot) const {
+Chances Beliefs::Posterior(const Slot& slot) const {
   if (slot.theta_given) {
-    Belief given = {slot.theta};
+    Chances given = {slot.theta};
     given[classes() - 1] = 1 - slot.theta;
     return given;
   }
   if (sure_looks && slot.looks > 0) {
     // A sure look is believed even where the prediction ruled its class out.
-    Belief known = {};
+    Chances known = {};
     known[slot.seen] = 1;
     return known;
   }
-  Belief belief = Prior(slot);
+  Chances chances = Prior(slot);
   for (int look = 0; look < slot.looks; ++look) {
-    Update(belief, (slot.seen >> (kSeenBits * look)) & kSeenMask);
+    Update(chances, (slot.seen >> (kSeenBits * look)) & kSeenMask);
   }
-  return belief;
+  return chances;
 }
 
-double Model::RaisePrior(const Slot& slot) const {
+double Beliefs::RaisePrior(const Slot& slot) const {
   const double floor = floors_[slot.level];
   return classes() == 2 ? RaiseTwo(slot.p, floor)
                         : Raise(Prior(slot), slot.p, floor);
 }
 
-double Model::RaisePosterior(const Slot& slot) const {
+double Beliefs::RaisePosterior(const Slot& slot) const {
   const double floor = floors_[slot.level];
   return classes() == 2 ? RaiseTwo(slot.theta, floor)
                         : Raise(Posterior(slot), slot.theta, floor);
 }
 
-// `p` is the belief's scaled weight with no floor. The result is exactly that
+// `p` is the scaled weight with no floor. The result is exactly that
 // where the floor raises no class that the case may have, and exactly the floor
 // where it raises them all. So cases of equal weight tie, and go by age.
-double Model::Raise(const Belief& belief, double p, double floor) const {
+double Beliefs::Raise(const Chances& chances, double p, double floor) const {
   double excess = 0;
   bool raised = false;
   for (size_t c = 0; c < classes(); ++c) {
-    excess += belief[c] * std::max(scaled_weights_[c] - floor, 0.0);
-    raised |= belief[c] > 0 && scaled_weights_[c] < floor;
+    excess += chances[c] * std::max(scaled_weights_[c] - floor, 0.0);
+    raised |= chances[c] > 0 && scaled_weights_[c] < floor;
   }
   return raised ? std::min(floor + excess, std::max(floor, 1.0)) : p;
 }
 
-void Model::Update(Belief& belief, size_t seen) const {
+void Beliefs::Update(Chances& chances, size_t seen) const {
   double total = 0;
   for (size_t c = 0; c < classes(); ++c) {
-    total += belief[c] *= Likelihood(seen, c);
+    total += chances[c] *= Likelihood(seen, c);
   }
-  for (size_t c = 0; c < classes(); ++c) belief[c] /= total;
+  for (size_t c = 0; c < classes(); ++c) chances[c] /= total;
 }
 
-double Model::Scale(const Belief& belief) const {
+double Beliefs::Scale(const Chances& chances) const {
   double p = 0;
-  for (size_t c = 0; c < classes(); ++c) p += belief[c] * scaled_weights_[c];
+  for (size_t c = 0; c < classes(); ++c) p += chances[c] * scaled_weights_[c];
   return std::min(p, 1.0);
 }
 
