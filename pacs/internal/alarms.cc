@@ -75,7 +75,7 @@ class Surveyor {
     CheckSections();
     CheckDevices();
     CheckExpected();
-    for (const auto& [kind, notices] : board_.ledger().notices) {
+    for (const auto& [kind, notices] : board_.registry().notices) {
       for (auto at = notices.rbegin(); at != notices.rend(); ++at) {
         alarms_.push_back({kind, at->text(), at->subject(), true});
       }
@@ -206,7 +206,7 @@ class Surveyor {
   // Goes by the readers who are present, or if none is, by all who have given
   // their sections.
   void CheckSections() {
-    const auto& given = board_.ledger().sections;
+    const auto& given = board_.registry().sections;
     if (given.empty() ||
         std::ranges::any_of(present_, [&](std::string_view reader) {
           return !given.contains(reader);
@@ -230,7 +230,7 @@ class Surveyor {
   }
 
   void CheckDevices() {
-    auto heard = board_.ledger().heard;
+    auto heard = board_.registry().heard;
     for (const Settings::Device& device : setup_.settings.devices()) {
       const auto node = heard.extract(Lower(device.name()));
       if (device.has_quiet_minutes()) {
@@ -249,7 +249,7 @@ class Surveyor {
 
   void CheckUsualDevice(const journal::DeviceHeard& heard) {
     if (now_ - Micros{heard.time()} > kQuietTime &&
-        board_.ledger().arrivals - heard.arrivals() >= kQuietArrivals) {
+        board_.registry().arrivals - heard.arrivals() >= kQuietArrivals) {
       RaiseQuiet(heard.device(), {heard.time()}, /*dismissible=*/true);
     }
   }

@@ -14,7 +14,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "pacs/internal/ledger.h"
+#include "pacs/internal/registry.h"
 #include "proto/journal.pb.h"
 
 struct sqlite3;

@@ -32,12 +32,12 @@ absl::Status Board::Must(bool possible) {
 absl::Status Board::Apply(const Event& event, Decision* decision) {
   if (event.kind() == Event::CORRECT) return Correct(event.correction());
   AP_RETURN_IF_ERROR(Must(event.time() >= time_.count));
-  NoteLeap(time_, {event.time()}, ledger_.leaps);
+  NoteLeap(time_, {event.time()}, registry_.leaps);
   time_ = {event.time()};
   if (const auto found = desks_.find(event.reader()); found != desks_.end()) {
     found->second.last_seen = found->second.last_recorded = time_;
   }
-  if (ledger_.Apply(event)) return absl::OkStatus();
+  if (registry_.Apply(event)) return absl::OkStatus();
   switch (event.kind()) {
     case Event::SEEN:
       return absl::OkStatus();
@@ -93,16 +93,16 @@ absl::Status Board::Put(const Event& event) {
   journal::Study study = event.details();
   AP_RETURN_IF_ERROR(Must(journal::Study::Stage_IsValid(study.stage())));
   study.set_id(event.id());
-  study.set_corrections(ledger_.corrections.size());
+  study.set_corrections(registry_.corrections.size());
   if (const journal::Study* old = FindRecord(event.id())) {
     study.set_history(old->history());
     AddHistory(study, event.details().history());
   }
   if (study.serial() == 0) {
     study.set_serial(++serial_);
-    ledger_.arrivals += study.stage() == journal::Study::REFUSED;
+    registry_.arrivals += study.stage() == journal::Study::REFUSED;
   }
-  if (event.has_device()) ledger_.NoteHeard(event.device(), time_);
+  if (event.has_device()) registry_.NoteHeard(event.device(), time_);
 
   if (const auto ended = ended_.find(event.id()); ended != ended_.end()) {
     Index(ended->second, false);
@@ -118,7 +118,7 @@ absl::Status Board::Put(const Event& event) {
     Remove(found->second);
     if (handle) AP_RETURN_IF_ERROR(Must(scheduler_.Cancel(time_, handle)));
     if (study.stage() != journal::Study::KEPT_OUT) {
-      ledger_.NoteEnd(study.id(), EnderOf(study));
+      registry_.NoteEnd(study.id(), EnderOf(study));
     }
   }
   End(std::move(study));
@@ -241,7 +241,7 @@ absl::Status Board::Finish(Entry& entry, const Event& event) {
   read.clear_reason();
   read.clear_plain_reason();
   read.clear_displaced();
-  ledger_.NoteEnd(study.id(), event.reader());
+  registry_.NoteEnd(study.id(), event.reader());
   End(std::move(study));
   return absl::OkStatus();
 }
@@ -385,7 +385,7 @@ void Board::Touch(std::string_view reader, Micros now) {
 void Board::ClearArchived() {
   for (const auto& [id, ended] : ended_) Index(ended, false);
   ended_.clear();
-  ledger_.notes.clear();
+  registry_.notes.clear();
 }
 
 }  // namespace alphapoint::pacs

@@ -20,7 +20,7 @@
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
 #include "host/owning_scheduler.h"
-#include "pacs/internal/ledger.h"
+#include "pacs/internal/registry.h"
 #include "pacs/internal/section_table.h"
 #include "pacs/internal/setup.h"
 #include "proto/journal.pb.h"
@@ -99,7 +99,7 @@ class Board {
 
   const Setup& setup() const { return setup_; }
   const Scheduler& scheduler() const { return scheduler_; }
-  const Ledger& ledger() const { return ledger_; }
+  const Registry& registry() const { return registry_; }
   const SectionTable& sections() const { return sections_; }
   Micros time() const { return time_; }  // Of the last event.
   const auto& entries() const { return entries_; }
@@ -146,7 +146,7 @@ class Board {
 
   const Setup& setup_;
   OwningScheduler scheduler_;
-  Ledger ledger_;
+  Registry registry_;
   SectionTable sections_;
   Micros time_;
   uint64_t serial_ = 0;

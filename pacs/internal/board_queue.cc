@@ -15,7 +15,7 @@ namespace alphapoint::pacs {
 absl::Status Board::Load(const journal::Snapshot& snapshot, uint32_t desks) {
   time_ = {snapshot.time()};
   serial_ = snapshot.serial();
-  ledger_.Load(snapshot);
+  registry_.Load(snapshot);
   for (ReaderId id = desks; id > kVisitor; --id) free_desks_.push_back(id);
   AP_RETURN_IF_ERROR(StartScheduler());
   for (int i = 0; i < snapshot.readers_size(); ++i) {
@@ -66,7 +66,7 @@ journal::Snapshot Board::Save() const {
   }
   const Experience experience = scheduler_.experience();
   for (double value : experience.values) snapshot.add_experience(value);
-  ledger_.Save(snapshot);
+  registry_.Save(snapshot);
   return snapshot;
 }
 
@@ -74,11 +74,11 @@ absl::StatusOr<ReaderId> Board::Prepare(std::string_view reader) {
   if (misplaced_) AP_RETURN_IF_ERROR(Requeue());
   const Desk* desk = FindDesk(reader);
   const ReaderId id = desk == nullptr ? kVisitor : desk->id;
-  const auto own = ledger_.sections.find(reader);
+  const auto own = registry_.sections.find(reader);
   AP_RETURN_IF_ERROR(Must(scheduler_.SetSections(
       time_, id,
-      own == ledger_.sections.end() ? SectionSet::All()
-                                    : sections_.SetOf(own->second))));
+      own == registry_.sections.end() ? SectionSet::All()
+                                      : sections_.SetOf(own->second))));
   return id;
 }
 
@@ -189,16 +189,16 @@ void Board::SaveEstimates(const Entry& entry, journal::Study& study) const {
 }
 
 absl::Status Board::Correct(const journal::ClockCorrection& correction) {
-  ledger_.Correct(correction);
+  registry_.Correct(correction);
   const Experience experience = scheduler_.experience();
   std::vector<Entry*> listed;
   for (auto& [id, entry] : entries_) {
-    CatchUp(entry.study, ledger_.corrections);
+    CatchUp(entry.study, registry_.corrections);
     if (!entry.handle) continue;
     SaveEstimates(entry, entry.study);
     listed.push_back(&entry);
   }
-  for (auto& [id, ended] : ended_) CatchUp(ended, ledger_.corrections);
+  for (auto& [id, ended] : ended_) CatchUp(ended, registry_.corrections);
   time_ = {correction.time()};
   for (auto& [reader, desk] : desks_) {
     desk.last_seen = desk.last_recorded = time_;

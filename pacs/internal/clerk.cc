@@ -73,7 +73,7 @@ absl::StatusOr<Listing> Clerk::List(const Query& query) {
   AP_ASSIGN_OR_RETURN(const ReaderId reader, board_.Prepare(query.reader));
   Listing listing = ListingOf(board_, now_, query, reader);
   listing.refusals = refusals_;
-  for (const journal::RecentEnd& end : board_.ledger().recent) {
+  for (const journal::RecentEnd& end : board_.registry().recent) {
     if (listing.recent.size() == kRecentListed) break;
     if (!query.reader.empty() && end.by() != query.reader) continue;
     // The list is still shown where the archive is damaged.
@@ -97,7 +97,7 @@ absl::StatusOr<std::vector<journal::Study>> Clerk::ReadEnded(uint64_t skip,
   last = std::ssize(page) < count;
   for (journal::Study& study : page) {
     if (const auto* newer = board_.FindRecord(study.id())) study = *newer;
-    CatchUp(study, board_.ledger().corrections);
+    CatchUp(study, board_.registry().corrections);
   }
   std::erase_if(page, [](const auto& study) { return !HasEnded(study); });
   if (!last) return page;
@@ -127,7 +127,7 @@ absl::Status Clerk::Record(Event event, Decision* decision) {
 }
 
 const journal::Study* Clerk::Keep(journal::Study archived) {
-  CatchUp(archived, board_.ledger().corrections);
+  CatchUp(archived, board_.registry().corrections);
   return &fetched_.emplace_back(std::move(archived));
 }
 

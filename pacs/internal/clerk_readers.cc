@@ -125,7 +125,7 @@ absl::Status Clerk::SetSections(const std::vector<std::string>& sections) {
                        Quoted(name), " would be one more"));
     }
   }
-  const auto& all = board_.ledger().sections;
+  const auto& all = board_.registry().sections;
   const auto old = all.find(reader_);
   if (old == all.end() ? sections.empty()
                        : std::ranges::equal(old->second, event.sections())) {

@@ -85,7 +85,8 @@ absl::Status Clerk::KeepTime(
     AP_RETURN_IF_ERROR(Record(NewEvent(Event::TICK)));
   }
   for (const char* subject : {kStep, kLeap}) {
-    const journal::Notice* notice = board_.ledger().FindNotice(kClock, subject);
+    const journal::Notice* notice =
+        board_.registry().FindNotice(kClock, subject);
     if (notice != nullptr && now_.count >= notice->until()) {
       AP_RETURN_IF_ERROR(SetNotice(kClock, subject, ""));
     }
@@ -97,7 +98,8 @@ absl::Status Clerk::SetNotice(std::string_view kind, std::string_view subject,
                               std::string_view text, Micros until) {
   const std::string clean_subject = Clean(subject);
   const std::string clean_text = Clean(text, kMaxAlarmText);
-  const journal::Notice* old = board_.ledger().FindNotice(kind, clean_subject);
+  const journal::Notice* old =
+      board_.registry().FindNotice(kind, clean_subject);
   if (old == nullptr
           ? text.empty()
           : old->text() == clean_text && old->until() == until.count) {
@@ -118,7 +120,7 @@ absl::Status Clerk::Dismiss(std::string_view kind, std::string_view subject,
                             std::string_view by) {
   alarms_changed_ = true;
   if (kind == kDeviceQuiet) {
-    if (!board_.ledger().heard.contains(Lower(subject))) {
+    if (!board_.registry().heard.contains(Lower(subject))) {
       return absl::OkStatus();
     }
     Event event = NewEvent(Event::RETIRE);
@@ -126,7 +128,7 @@ absl::Status Clerk::Dismiss(std::string_view kind, std::string_view subject,
     return Record(std::move(event));
   }
   const bool unmatched = kind == kUnmatchedResult || kind == kUnmatchedOrder;
-  const bool noticed = board_.ledger().FindNotice(kind, subject) != nullptr;
+  const bool noticed = board_.registry().FindNotice(kind, subject) != nullptr;
   // An alarm about a case is dismissed on that case's record.
   const journal::Study* study = nullptr;
   if ((noticed || unmatched) && !subject.empty()) {
@@ -158,7 +160,7 @@ absl::Status Clerk::SetNote(std::string_view key,
 
 absl::StatusOr<std::optional<std::string>> Clerk::GetNote(
     std::string_view key) {
-  const NoteChanges& changes = board_.ledger().notes;
+  const NoteChanges& changes = board_.registry().notes;
   if (const auto found = changes.find(key); found != changes.end()) {
     return found->second;
   }
@@ -171,7 +173,7 @@ absl::StatusOr<std::optional<std::string>> Clerk::GetNote(
 absl::StatusOr<std::vector<std::pair<std::string, std::string>>>
 Clerk::ScanNotes(std::string_view prefix, size_t limit) {
   const int page_size = std::clamp<size_t>(limit, 16, 256);
-  const NoteChanges& changes = board_.ledger().notes;
+  const NoteChanges& changes = board_.registry().notes;
   auto change = changes.lower_bound(prefix);
   std::vector<std::pair<std::string, std::string>> page, notes;
   size_t at = 0;

@@ -267,10 +267,10 @@ std::optional<journal::ClockCorrection> Store::ReadClock() {
   conditions_.now = std::max(was, reading);
   if (conditions_.disk.ok() &&
       (was - reading > kLargeStep || reading - was > kLargeStep)) {
-    std::vector<journal::Leap> leaps = board_->ledger().leaps;
+    std::vector<journal::Leap> leaps = board_->registry().leaps;
     NoteLeap(board_->time(), was, leaps);  // The disk may have been full.
     auto correction =
-        CorrectionFor(was, reading, leaps, board_->ledger().corrections);
+        CorrectionFor(was, reading, leaps, board_->registry().corrections);
     if (correction) {
       conditions_.now = reading;
       conditions_.opened = Corrected(conditions_.opened, *correction);
@@ -384,7 +384,7 @@ void Store::Abandon(const absl::Status& why) {
 
 // A crash between the two writes leaves some cases in both files, harmlessly.
 absl::Status Store::TakeSnapshot() {
-  AP_RETURN_IF_ERROR(archive_.Write(board_->Ended(), board_->ledger().notes));
+  AP_RETURN_IF_ERROR(archive_.Write(board_->Ended(), board_->registry().notes));
   board_->ClearArchived();
   journal::Snapshot snapshot = board_->Save();
   snapshot.set_archived(archive_.size());

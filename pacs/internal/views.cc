@@ -71,7 +71,7 @@ class Filter {
 
 std::vector<std::string> SectionsOf(const Board& board) {
   std::map<std::string, std::string> by_key;
-  for (const auto& [reader, names] : board.ledger().sections) {
+  for (const auto& [reader, names] : board.registry().sections) {
     for (const std::string& name : names) by_key.emplace(Lower(name), name);
   }
   for (uint32_t index = 0; index < kMaxSections; ++index) {
@@ -143,7 +143,7 @@ Listing ListingOf(const Board& board, Micros now, const Query& query,
                      .refused = static_cast<uint32_t>(board.refused().size()),
                      .plain_next_reason = std::move(next.plain_reason),
                      .sections = SectionsOf(board)};
-  const auto& sections = board.ledger().sections;
+  const auto& sections = board.registry().sections;
   if (const auto own = sections.find(query.reader); own != sections.end()) {
     listing.reader_sections = own->second;
   }

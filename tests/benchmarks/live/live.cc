@@ -116,7 +116,10 @@ int64_t SizeOf(const std::string& path) {
 }
 
 void Run(const std::string& folder) {
-  const WorklistOptions options = {.directory = folder};
+  // One thread may finish a case before another has scored it, which raises an
+  // alarm. Those would bury the figures.
+  const WorklistOptions options = {.directory = folder,
+                                   .warn = [](const std::string&) {}};
   std::unique_ptr<Worklist> list = Value(Worklist::Open(options));
   std::atomic<uint64_t> cases = 0;
   while (cases < kBacklog) Value(list->Admit(NewStudy(cases++)));

@@ -1,4 +1,4 @@
-#include "pacs/internal/ledger.h"
+#include "pacs/internal/registry.h"
 
 #include "base/text.h"
 #include "pacs/internal/clock.h"
@@ -15,7 +15,7 @@ constexpr size_t kMaxRecent = 400;
 
 }  // namespace
 
-void Ledger::Load(const journal::Snapshot& snapshot) {
+void Registry::Load(const journal::Snapshot& snapshot) {
   for (const journal::ReaderSections& each : snapshot.sections()) {
     sections[each.reader()] = {each.sections().begin(), each.sections().end()};
   }
@@ -31,7 +31,7 @@ void Ledger::Load(const journal::Snapshot& snapshot) {
   corrections = {snapshot.corrections().begin(), snapshot.corrections().end()};
 }
 
-void Ledger::Save(journal::Snapshot& snapshot) const {
+void Registry::Save(journal::Snapshot& snapshot) const {
   for (const auto& [reader, names] : sections) {
     journal::ReaderSections& saved = *snapshot.add_sections();
     saved.set_reader(reader);
@@ -47,7 +47,7 @@ void Ledger::Save(journal::Snapshot& snapshot) const {
   snapshot.mutable_corrections()->Add(corrections.begin(), corrections.end());
 }
 
-bool Ledger::Apply(const Event& event) {
+bool Registry::Apply(const Event& event) {
   switch (event.kind()) {
     case Event::SECTIONS:
       sections[event.reader()] = {event.sections().begin(),
@@ -76,7 +76,7 @@ bool Ledger::Apply(const Event& event) {
   }
 }
 
-void Ledger::Correct(const journal::ClockCorrection& correction) {
+void Registry::Correct(const journal::ClockCorrection& correction) {
   for (auto& [name, each] : heard) {
     each.set_time(Corrected({each.time()}, correction).count);
   }
@@ -86,7 +86,7 @@ void Ledger::Correct(const journal::ClockCorrection& correction) {
   corrections.push_back(correction);
 }
 
-void Ledger::NoteHeard(const std::string& device, Micros time) {
+void Registry::NoteHeard(const std::string& device, Micros time) {
   const std::string key = Lower(device);
   if (heard.size() >= kMaxDevicesHeard && !heard.contains(key)) return;
   journal::DeviceHeard& each = heard[key];
@@ -95,15 +95,15 @@ void Ledger::NoteHeard(const std::string& device, Micros time) {
   each.set_arrivals(arrivals);
 }
 
-void Ledger::NoteEnd(const std::string& id, const std::string& by) {
+void Registry::NoteEnd(const std::string& id, const std::string& by) {
   journal::RecentEnd& end = recent.emplace_front();
   end.set_id(id);
   end.set_by(by);
   if (recent.size() > kMaxRecent) recent.pop_back();
 }
 
-const journal::Notice* Ledger::FindNotice(std::string_view kind,
-                                          std::string_view subject) const {
+const journal::Notice* Registry::FindNotice(std::string_view kind,
+                                            std::string_view subject) const {
   const auto found = notices.find(kind);
   if (found == notices.end()) return nullptr;
   for (const journal::Notice& notice : found->second) {

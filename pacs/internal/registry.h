@@ -1,8 +1,8 @@
 // The worklist's stored state apart from its studies and desks: readers'
 // sections, notices, hosts' notes, and when each device last spoke.
 
-#ifndef ALPHAPOINT_PACS_INTERNAL_LEDGER_H_
-#define ALPHAPOINT_PACS_INTERNAL_LEDGER_H_
+#ifndef ALPHAPOINT_PACS_INTERNAL_REGISTRY_H_
+#define ALPHAPOINT_PACS_INTERNAL_REGISTRY_H_
 
 #include <cstdint>
 #include <deque>
@@ -21,12 +21,12 @@ namespace alphapoint::pacs {
 using NoteChanges =
     std::map<std::string, std::optional<std::string>, std::less<>>;
 
-struct Ledger {
+struct Registry {
   void Load(const journal::Snapshot& snapshot);
   // Saves all but `notes`, which go to the archive.
   void Save(journal::Snapshot& snapshot) const;
 
-  // Applies the event if it is of a kind that concerns only the ledger.
+  // Applies the event if it is of a kind that concerns only the registry.
   bool Apply(const journal::Event& event);
 
   // Moves the times that are kept here, and adds to `corrections`.
@@ -51,4 +51,4 @@ struct Ledger {
 
 }  // namespace alphapoint::pacs
 
-#endif  // ALPHAPOINT_PACS_INTERNAL_LEDGER_H_
+#endif  // ALPHAPOINT_PACS_INTERNAL_REGISTRY_H_
