@@ -264,16 +264,10 @@ std::string HeadroomText(const Comparison& comparison) {
                    ". A better AI, a faultless classifier, would win ",
                    won(shares.better_ai), " more. ");
   if (!comparison.lower_bound) {
-    const std::string& rival = comparison.headroom->rival;
     return absl::StrCat(
-        text,
-        shares.better_policy > 0
-            ? absl::StrCat("A better policy would win at least ",
-                           Percent(shares.better_policy), " more, as ", rival,
-                           " then does")
-            : absl::StrCat("A better policy may win nothing more, as ", rival,
-                           " then does not"),
-        ". The most that it could win is not known, because ",
+        text, "With that AI, a change to ", comparison.headroom->rival,
+        " would win ", won(shares.better_policy),
+        " more. The most that a better policy could win is not known, because ",
         comparison.no_lower_bound, ".");
   }
   return absl::StrCat(

@@ -122,6 +122,11 @@ absl::Status CheckNothingOverwritten(const Call& call) {
   used.insert(used.end(), {FLAGS_config, settings.roster(), settings.from()});
   if (call.Has("hash_key_file")) used.push_back(call.flags.at("hash_key_file"));
   used.insert(used.end(), settings.join().begin(), settings.join().end());
+  // "book.xlsx#Sheet" names a sheet of book.xlsx.
+  for (size_t k = used.size(); k-- > 0;) {
+    const size_t mark = used[k].rfind('#');
+    if (mark != std::string::npos) used.push_back(used[k].substr(0, mark));
+  }
   for (const char* flag : {"output", "schedule", "report"}) {
     if (!call.Has(flag)) continue;
     const std::string& path = call.flags.at(flag);

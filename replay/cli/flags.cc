@@ -88,7 +88,9 @@ DEFINE_string(stat_values, "", "the values of the stat column that mean STAT");
 DEFINE_string(join, "",
               "a file with an AI's results, joined by case id; may be given "
               "more than once");
-DEFINE_string(blank_urgent, "", "no: an empty truth means routine");
+DEFINE_string(blank_urgent, "",
+              "what an empty truth means: no, for routine, or unknown "
+              "(default: it is a bad row)");
 DEFINE_double(score_scale, 1, "the highest possible score, such as 100");
 DEFINE_string(sheet, "", "the sheet of a workbook to read");
 DEFINE_string(

@@ -18,6 +18,12 @@ namespace {
 
 using Cells = std::vector<std::string>;
 
+// A target that some case missed must not read as met by all.
+std::string ShareMet(std::optional<double> share) {
+  if (!share) return "-";
+  return Percent(*share < 1 ? std::min(*share, 0.999) : *share);
+}
+
 // In at most seven characters.
 std::string Count(uint64_t count) {
   return count < 1'000'000 ? Grouped(count) : Cell(count);
@@ -40,8 +46,8 @@ std::string Introduction(const Comparison& comparison) {
           : "",
       absl::StrJoin(config.alphas, ","), Listed(weights), Beta(config));
   if (!comparison.devices.empty()) {
-    absl::StrAppend(&text, " The AI is ", Listed(comparison.devices), ", ",
-                    comparison.protocol, ".");
+    absl::StrAppend(&text, " AI devices: ", Listed(comparison.devices),
+                    " (protocol ", comparison.protocol, ").");
   }
   Cells estimates;
   for (const auto& [name, value] :
@@ -142,7 +148,7 @@ std::string GroupTable(const Comparison& comparison, const std::string& kind,
                  Grouped(group.cases), GroupCell(group, &Turnaround::mean),
                  GroupCell(group, &Turnaround::p90),
                  GroupCell(group, &Turnaround::max),
-                 group.within_target ? Percent(*group.within_target) : "-"});
+                 ShareMet(group.within_target)});
     }
   }
   return table.Text();

@@ -122,9 +122,12 @@ std::string AiLines(const Inspection& log) {
                    ? absl::StrCat(", from a score of ", log.flag_threshold)
                    : "");
   if (log.with_truth == 0) return text;
+  const size_t unscored = quality.urgent - quality.scored_urgent;
   text += Line(
       "missed urgent", Grouped(quality.urgent - quality.flagged_urgent),
-      quality.brier ? " with no flag, though a score may still rank them high"
+      " with no flag",
+      unscored > 0 ? ", of which " + Grouped(unscored) + " had no result" : "",
+      quality.brier ? "; a score under the threshold may still rank a case high"
                     : "");
   text += Line("sensitivity", Fixed(quality.sensitivity));
   text += Line("specificity", Fixed(quality.specificity));

@@ -30,7 +30,7 @@ function rocChart({roc, auc, sensitivity, specificity}, whose = '') {
     ],
     x: shareAxis('Other cases flagged (%): 1 − specificity'),
     y: shareAxis('Urgent cases flagged (%): sensitivity'),
-    height: whose ? 300 : 370,
+    height: 370,
     legend: 'markers',
   });
 }
@@ -87,7 +87,8 @@ function classifierSection({classifier, cases, assumptions, drawn}) {
           `. It gave no flag to ${count(missed)} of ` +
           `${amount(urgent, `${assumptions.classes[0].name} case`)}.` +
           (classifier.auc === null ? '' :
-               ` Sensitivity is ${percent(classifier.sensitivity)} and ` +
+               ' On the cases that it scored, sensitivity is ' +
+               `${percent(classifier.sensitivity)} and ` +
                `specificity ${percent(classifier.specificity)}.`) +
           (classifier.scored_late === 0 ? '' :
                ` Results came after arrival for ` +

@@ -128,7 +128,8 @@ function verdict({policies, winner, no_interval: why}) {
   return note(
       'An interval that spans 0% leaves open which is better.',
       ...lacking.map(({policy, no_interval: reason}) =>
-          `There is none for ${policy}, because ${reason}.`),
+          `There is none for ${policy} against ${policies[0].policy}, ` +
+          `because ${reason}.`),
       winner ? `Compared pair by pair on the same stretches of the log, ` +
                    `${winner} (in bold) beats every other practical policy ` +
                    'here on weighted turnaround, even where intervals overlap.' :

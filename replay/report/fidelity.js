@@ -10,7 +10,7 @@ function hourChart({policy, by_hour: hours}, caption, of) {
   /** @param {string} name @param {'mean_wait' | 'recorded_mean_wait'} key */
   const line = (name, key) => policySeries(
       name, hours.map((each) => ({x: each.hour + 0.5, y: of(each)[key] ?? NaN})),
-      {pointRadius: 3, clip: 10});
+      {pointRadius: name === 'recorded' ? 2.5 : 5, clip: 10});
   return hours.some((each) => of(each).cases > 0) && plot(caption, {
     series: [line('recorded', 'recorded_mean_wait'), line(policy, 'mean_wait')],
     x: axis('Arrival (hour of day)',

@@ -61,7 +61,7 @@ function turnaroundTable(policies, cohorts) {
         policyLabel(policy),
         ...[group.mean_turnaround, group.p50, group.p90, group.p99, group.max,
             group.mean_wait, group.max_wait].map(figure),
-        ...targets ? [percent(group.within_target)] : [],
+        ...targets ? [shareMet(group.within_target)] : [],
       ];
     }),
   ]);
@@ -133,8 +133,8 @@ function turnaroundSection(comparison) {
       note('Each curve gives the share of cases finished within a time: ' +
            'higher and further left is sooner.',
            comparison.assumptions.graded_scores &&
-               'A case that is not flagged has a score under the threshold, ' +
-               'which may still be high enough to have it read early.',
+               'A case that is not flagged has no result, or a score under ' +
+               'the threshold, which may still have it read early.',
            'A wait is turnaround less the read itself, so it includes time ' +
            'set aside.'),
       distributionCharts(comparison), ...waitTables(comparison));
@@ -168,7 +168,7 @@ function tradeSection(comparison) {
               y: cohort.of(policy)[key] ?? NaN}],
             {pointRadius: 7, pointHoverRadius: 8, borderDash: [], clip: 10})),
         x: waitAxis(lastOf(classes).name),
-        y: waitAxis((cohort === missed ? 'unflagged ' : '') + classes[0].name),
+        y: waitAxis(classes[0].name),
         height: 250,
         legend: 'markers',
       });

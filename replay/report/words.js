@@ -35,6 +35,9 @@ const figure = orNone((value) => {
 });
 const minutes = orNone((value) => `${figure(value)} min`);
 const percent = orNone((share) => `${figure(100 * share)}%`);
+// A target that some case missed must not read as met by all.
+const shareMet = orNone(
+    (share) => percent(share < 1 ? Math.min(share, 0.999) : share));
 const change = orNone((ratio) => sign(ratio - 1) + percent(Math.abs(ratio - 1)));
 
 /** @param {number} value */

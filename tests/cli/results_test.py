@@ -209,9 +209,10 @@ class Claims(DepartmentTest):
 
     def test_a_slow_ai_gets_the_headroom(self):
         for flags, limit in (([], "at least"), (["--readers=1"], "at most")):
-            words = ["--policy=fifo,beta", "--prevalence=0.15", *flags]
-            prompt = self.json("replay", self.department(), *words)
-            slow = self.json("replay", self.department(delay=600), *words)
+            words = ["--policy=fifo,priority", "--prevalence=0.15", *flags]
+            prompt, slow = (
+                self.json("replay", self.department(1500, ["section"], delay),
+                          *words) for delay in (0, 600))
             self.assertEqual(prompt["headroom"]["faster_ai"], 0)
             costs = [each["policies"][1]["weighted_turnaround"]
                      for each in (prompt, slow)]

@@ -113,6 +113,7 @@ class Usage(ProgramTest):
         log = self.write("log.csv", NINE.read_text())
         self.refused(2, "overwrite", "replay", log, "--schedule=./log.csv")
         self.refused(2, "overwrite", "replay", NINE, log, "--report=log.csv")
+        self.refused(2, "overwrite", "replay", log + "#1", "--report=log.csv")
         self.refused(2, "overwrite", "import", log, "--output=log.csv")
 
     def test_flags_override_the_configuration(self):
