@@ -255,23 +255,24 @@ std::string HeadroomText(const Comparison& comparison) {
   const auto won = [](double share) {
     return share > 0 ? Percent(share) : "nothing";
   };
-  const std::string text =
-      absl::StrCat("Of the weighted turnaround under ", best.strategy.name,
-                   ", a faster AI would win ", won(shares.faster_ai),
-                   comparison.headroom->late_scores
-                       ? ", if every result were there on arrival"
-                       : ", since no result comes late",
-                   ". A better AI, a faultless classifier, would win ",
-                   won(shares.better_ai), " more. ");
+  const std::string text = absl::StrCat(
+      "What is left to win, as shares of the weighted turnaround under ",
+      best.strategy.name, ". A faster AI would win ", won(shares.faster_ai),
+      comparison.headroom->late_scores
+          ? ", if every result were there on arrival"
+          : ", since no result comes late",
+      ". A better AI, a faultless classifier, would win ",
+      won(shares.better_ai), shares.faster_ai > 0 ? " more" : "",
+      ". With such an AI, ");
   if (!comparison.lower_bound) {
     return absl::StrCat(
-        text, "With that AI, a change to ", comparison.headroom->rival,
-        " would win ", won(shares.better_policy),
+        text, "a change to ", comparison.headroom->rival, " would win ",
+        won(shares.better_policy),
         " more. The most that a better policy could win is not known, because ",
         comparison.no_lower_bound, ".");
   }
   return absl::StrCat(
-      text, "A better policy",
+      text, "a better policy",
       comparison.follow < 1 ? ", always followed," : "", " would win at most ",
       Percent(shares.better_policy), " more",
       comparison.readers > 1 ? " (a loose bound, with several readers)" : "",

@@ -79,7 +79,9 @@ bool Uses(const Strategy& strategy, const std::string& name,
   if (name == "look_accuracy") return looks && !oracle;
   if (name == "resume_factor" || name == "expected_minutes") return switches;
   if (name == "follow") return !fifo;
-  if (OneOf(name, {"learn_memory", "protocol"})) return !fifo && !oracle;
+  if (name == "learn_memory") return !fifo && !oracle;
+  if (name == "protocol")
+    return OneOf(strategy.name, {"priority", "interrupt"});
   if (name == "max_wait") {
     // Under fifo, the oldest case is next already, unless levels come first.
     return !strategy.recorded && !oracle && (!fifo || !scenario.levels.empty());

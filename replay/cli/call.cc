@@ -68,8 +68,14 @@ absl::Status TakeFlag(const Command& command,
       gflags::SetCommandLineOption(name.c_str(), value.c_str()).empty()) {
     return WrongCall("--", name, " cannot be ", Quoted(value));
   }
+  if (name == "join") {
+    call.joins.push_back(value);
+  } else if (name == "where" && call.Has(name)) {
+    value = absl::StrCat(call.flags[name], ",", value);
+  } else if (call.Has(name) && call.flags[name] != value) {
+    call.overridden.insert(name);
+  }
   call.flags[name] = value;
-  if (name == "join") call.joins.push_back(value);
   return absl::OkStatus();
 }
 

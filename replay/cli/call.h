@@ -4,6 +4,7 @@
 #define ALPHAPOINT_REPLAY_CLI_CALL_H_
 
 #include <map>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -34,7 +35,9 @@ struct Call {
   std::string typed;               // Quoted for a shell.
   std::vector<std::string> logs;   // The operands.
   std::vector<std::string> joins;  // Every value of --join.
-  // The last value of each flag.
+  // The flags whose earlier values a later one replaced.
+  std::set<std::string> overridden;
+  // The last value of each flag, or for --where all of them.
   std::map<std::string, std::string> flags;
   // The configuration file under the flags. `policy` is a list to compare.
   Settings settings;

@@ -8,6 +8,7 @@
 #include "absl/strings/str_cat.h"
 #include "base/status.h"
 #include "replay/analysis/idle_settings.h"
+#include "replay/analysis/words.h"
 #include "replay/cli/flags.h"
 #include "replay/cli/meter.h"
 #include "replay/report/report.h"
@@ -21,6 +22,11 @@ namespace alphapoint {
 
 absl::StatusOr<Job> Job::Start(const Call& call) {
   Job job(call);
+  for (const std::string& flag : call.overridden) {
+    job.Note(absl::StrCat(
+        "--", flag,
+        " is given more than once, and only its last value has an effect."));
+  }
   for (const auto& [flag, file] : {std::pair("output", &job.output),
                                    {"schedule", &job.schedule},
                                    {"report", &job.report}}) {
@@ -74,6 +80,19 @@ void Job::NoteIdleFlags(const Scenario& scenario,
     }
   };
   for (const auto& flag : call_.flags) check(flag.first, "--" + flag.first);
+  // Half an effect misleads too: these rows would pass for the protocol's.
+  std::vector<std::string> others;
+  for (const Strategy& strategy : strategies) {
+    if (strategy.practical() && strategy.policy != Policy::kFifo &&
+        WhyIdle("protocol", scenario, {strategy}))
+      others.push_back(strategy.name);
+  }
+  if (!others.empty() && !scenario.log().devices.empty() &&
+      scenario.model->protocol() != Protocol::kCombined) {
+    Note(absl::StrCat("the protocol ", scenario.settings.protocol(),
+                      " orders only priority and interrupt. Under ",
+                      Listed(others), " the devices' results are combined."));
+  }
   // A configuration file may serve several commands and logs, so most of it is
   // not remarked on. But a calibration that goes unused is the wrong model.
   if (call_.settings.calibration_size() > 0)

@@ -302,6 +302,7 @@ std::string GroupCell(const Turnaround& group, double Turnaround::*figure) {
 Cells ChangeCells(const Comparison& comparison, const PolicyResult& result) {
   if (&result == &comparison.Baseline()) return {"baseline", ""};
   if (!comparison.Comparable(result)) return {"-", "-"};
+  if (result.ratio == 1) return {"no change", ""};
   return {result.ratio ? ShortChange(*result.ratio) : "-",
           result.interval ? ShortChange(result.interval->low) + " to " +
                                 ShortChange(result.interval->high)

@@ -52,6 +52,8 @@ std::string TimeLines(const Inspection& log) {
   if (log.span)
     text += Line("span", Figure(*log.span), " minutes (",
                  Figure(*log.span / 1440), " days)");
+  if (!log.span)
+    text += Line("arrivals", "not found; a replay needs them, or --batch");
   if (log.mean_read) {
     text += Line(
         "mean read", Figure(*log.mean_read), " minutes",
@@ -63,7 +65,9 @@ std::string TimeLines(const Inspection& log) {
         "mean read", "not in the log; a replay takes --read_minutes",
         log.turns ? ", or else the usual gap between a reader's reports" : "");
   }
-  if (log.load) {
+  // Turns always get through the cases, so there a load over 1 means only that
+  // the log is short or that reads overlap.
+  if (log.load && (!log.turns || *log.load <= 1)) {
     text += Line("load", absl::StrFormat("%.2f", *log.load), " with ",
                  Counted(log.readers, "reader"),
                  log.turns ? ", while they were at the list" : "");

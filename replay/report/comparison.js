@@ -55,6 +55,7 @@ function policyLabel({policy, practical}) {
 
 /** @param {Policy} policy */
 function intervalText({versus_baseline: {low, high}}) {
+  if (low === 1 && high === 1) return 'no change';
   return low === null ? NONE : `${change(low)} to ${change(high)}`;
 }
 

@@ -257,6 +257,11 @@ class Devices(DepartmentTest):
         useless = self.json("replay", self.log, *self.flags, "--without=coin")
         self.assert_near(useless["left_out"]["ratio"], 1, 0.02)
 
+    def test_policies_that_ignore_the_protocol_are_named(self):
+        self.assertIn("Under preemptive and beta the devices' results are",
+                      self.call("replay", self.log, self.flags[0],
+                                "--protocol=pooled").stderr)
+
     def test_inspect_describes_each_device_and_section(self):
         answer = self.json("inspect", self.log, self.flags[0])
         self.assertEqual(len(answer["devices"]), 3)

@@ -105,6 +105,12 @@ class Usage(ProgramTest):
             self.assertEqual({path.name for path in self.folder.iterdir()},
                              {"examples", "pipe"})
 
+    def test_no_value_of_a_flag_is_dropped_in_silence(self):
+        self.assertIn("--alpha is given more than once", self.call(
+            "replay", NINE, "--alpha=0.1", "--alpha=0.2").stderr)
+        self.assertEqual(self.json("inspect", NINE, "--where=urgent=1",
+                                   "--where=score=0.5")["cases"], 3)
+
     def test_version(self):
         self.assertRegex(self.call("--version").stdout,
                          r"\Aalphapoint 1\.[1-9]\d*\.\d+\n\Z")
