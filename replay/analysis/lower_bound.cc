@@ -68,6 +68,82 @@ class Backlog {
   std::vector<Work> rest_;
 };
 
+// One reader who stands for all those of a pool: as fast as they are together,
+// free to switch, and always serving the densest work.
+class FastReader {
+ public:
+  FastReader(double speed, double top_speed)
+      : speed_(speed), top_speed_(top_speed) {}
+
+  // Cases come in order of arrival.
+  [[gnu::always_inline]] void Arrive(int64_t time, double weight, double read) {
+    const double arrival = static_cast<double>(time - began_) * speed_;
+    for (; !backlog_.empty() && backlog_.Top().left <= arrival - now_;
+         backlog_.Pop()) {
+      Serve(backlog_.Top(), backlog_.Top().left);
+    }
+    if (backlog_.empty()) {
+      now_ = 0;
+      began_ = time;
+    } else {
+      backlog_.Top().left -= arrival - now_;
+      Serve(backlog_.Top(), arrival - now_);
+      now_ = arrival;
+    }
+    served_ -= weight * now_;
+    reads_ += weight * read;
+    backlog_.Push({weight / read, read});
+  }
+
+  // In microseconds. A case has one real reader at a time, so it ends at least
+  // half a read after the mean instant of its service.
+  double Bound() && {
+    const std::vector<Work> left = std::move(backlog_).Drain();
+    for (size_t k = left.size(); k-- > 0;) Serve(left[k], left[k].left);
+    const double reads = reads_ / top_speed_;
+    return std::max(served_ / speed_ + reads / 2, reads);
+  }
+
+ private:
+  void Serve(const Work& work, double time) {
+    served_ += work.density * time * (now_ + time / 2);
+    now_ += time;
+  }
+
+  double speed_;
+  double top_speed_;
+  Backlog backlog_;
+  // Times are in work done since the busy period began, to keep them small.
+  int64_t began_ = 0;
+  double now_ = 0;
+  double served_ = 0;  // Σ weight × (mean instant of service - arrival).
+  double reads_ = 0;   // Σ weight × read.
+};
+
+// A pool for each section, of all who read it, and a last for the cases that
+// have no section. None where every reader reads everything.
+std::vector<FastReader> PoolsBySection(const Scenario& scenario) {
+  std::vector<FastReader> pools;
+  bool specialised = false;
+  const size_t count = scenario.sections.size();
+  for (uint32_t k = 0; k <= count; ++k) {
+    double speed = 0;
+    double top_speed = 0;
+    for (const Staffing::Post& post : scenario.staffing->posts()) {
+      if (k < count && !post.sections.Contains(k)) {
+        specialised = true;
+        continue;
+      }
+      speed += post.speed;
+      top_speed = std::max(top_speed, post.speed);
+    }
+    // A section that nobody reads has no cases, so any speed will do.
+    pools.emplace_back(speed > 0 ? speed : 1, speed > 0 ? top_speed : 1);
+  }
+  if (!specialised) pools.clear();
+  return pools;
+}
+
 // Drops the noise of floating point, which could lift a tight bound above the
 // schedule that meets it.
 double ToTwelveDigits(double value) {
@@ -90,48 +166,22 @@ std::optional<double> LowerBound(const Scenario& scenario) {
   if (!WhyNoLowerBound(scenario).empty()) return std::nullopt;
   const Log& log = scenario.log();
   const Staffing& staffing = *scenario.staffing;
-  const double speed = staffing.Capacity(0, 1);  // Of all readers together.
-  const double top_speed = staffing.top_speed();
+  FastReader all(staffing.Capacity(0, 1), staffing.top_speed());
+  std::vector<FastReader> pools = PoolsBySection(scenario);
   // A read at another speed is rounded to the microsecond, perhaps downwards.
-  const double rounding = staffing.speeds_vary() ? top_speed : 0;
-  Backlog backlog;
-
-  // Times are in work done since the busy period began, to keep them small.
-  int64_t began = log.arrival[0];
-  double now = 0;
-  double served = 0;  // Σ weight × (mean instant of service - arrival).
-  double reads = 0;   // Σ weight × read.
-  const auto serve = [&](const Work& work, double time) {
-    served += work.density * time * (now + time / 2);
-    now += time;
-  };
+  const double rounding = staffing.speeds_vary() ? staffing.top_speed() : 0;
   for (size_t i = 0; i < log.size(); ++i) {
     const double read = static_cast<double>(log.read[i]) - rounding;
     if (read <= 0) continue;
-    const double arrival = static_cast<double>(log.arrival[i] - began) * speed;
-    for (; !backlog.empty() && backlog.Top().left <= arrival - now;
-         backlog.Pop()) {
-      serve(backlog.Top(), backlog.Top().left);
-    }
-    if (backlog.empty()) {
-      now = 0;
-      began = log.arrival[i];
-    } else {
-      backlog.Top().left -= arrival - now;
-      serve(backlog.Top(), arrival - now);
-      now = arrival;
-    }
-    const double weight = scenario.Weight(i);
-    served -= weight * now;
-    reads += weight * read;
-    backlog.Push({weight / read, read});
+    all.Arrive(log.arrival[i], scenario.Weight(i), read);
+    if (pools.empty()) continue;
+    pools[std::min<size_t>(scenario.SectionOf(i), pools.size() - 1)].Arrive(
+        log.arrival[i], scenario.Weight(i), read);
   }
-  const std::vector<Work> left = std::move(backlog).Drain();
-  for (size_t k = left.size(); k-- > 0;) serve(left[k], left[k].left);
-  // One reader has a case at a time, so it ends at least half a read after the
-  // mean instant of its service.
-  reads /= top_speed;
-  return ToTwelveDigits(ToMinutes(std::max(served / speed + reads / 2, reads)));
+  double by_section = 0;
+  for (FastReader& pool : pools) by_section += std::move(pool).Bound();
+  return ToTwelveDigits(
+      ToMinutes(std::max(std::move(all).Bound(), by_section)));
 }
 
 }  // namespace alphapoint

@@ -10,9 +10,11 @@
 
 namespace alphapoint {
 
-// The readers are replaced by one who is as fast as all together, reads every
-// section, switches freely, and always serves the highest true weight per full
-// read time. It says nothing of `recorded`, whose readers are the log's.
+// The readers are replaced by one who is as fast as all together, switches
+// freely, and always serves the highest true weight per full read time. Where
+// readers have sections, the same is also done for each section, as if it had
+// its readers to itself, and the higher bound is taken. It says nothing of
+// `recorded`, whose readers are the log's.
 std::optional<double> LowerBound(const Scenario& scenario);
 
 // Why there is no bound, as a clause. Empty where there is one.

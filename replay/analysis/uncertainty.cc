@@ -26,6 +26,10 @@ constexpr double kCalmShare = 0.3;
 // No stretch may hold more than this share of the cases.
 constexpr double kMaxStretchShare = 0.65;
 
+// Turns do not show how much more the readers could have done, so their load is
+// never less in doubt than this.
+constexpr double kDoubtOnTurns = 0.11;
+
 // The square of the spread of the read times over their mean, from a sample.
 double ReadVariability(const Log& log) {
   const size_t step = log.size() / 4096 + 1;
@@ -140,10 +144,9 @@ Blocks CutIntoBlocks(const Scenario& scenario) {
   std::optional<double> load = scenario.Load();
   if (span == 0) return {{}, "the cases come as one batch"};
   if (!load) return {{}, "all the cases come while nobody is on duty"};
-  // On turns the readers always have just the time for the work.
-  if (*load >= 1 && !scenario.staffing->turns()) {
-    return {{}, "the log is overloaded"};
-  }
+  // There are always just enough turns for the cases.
+  const bool turns = scenario.staffing->turns();
+  if (*load >= 1 && !turns) return {{}, "the log is overloaded"};
   if (const std::optional<SectionLoad> busiest = scenario.BusiestSections()) {
     if (busiest->load >= 1) return {{}, "a section is overloaded"};
     load = std::max(*load, busiest->load);
@@ -167,6 +170,7 @@ Blocks CutIntoBlocks(const Scenario& scenario) {
   for (size_t k = 1; k <= count; ++k) blocks.ends.push_back(cases * k / count);
   const double error = std::sqrt((1 + ReadVariability(log)) / cases);
   blocks.load_doubt = error / (std::max(1 - *load, 0.0) + error);
+  if (turns) blocks.load_doubt = std::max(blocks.load_doubt, kDoubtOnTurns);
   blocks.brevity = static_cast<double>(scenario.workload->work) / cases / span;
   return blocks;
 }

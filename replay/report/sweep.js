@@ -21,6 +21,7 @@ const FLAG_UNITS = {
   specificity: 'share of other cases not flagged',
   flag_threshold: 'score',
   look_accuracy: 'share of looks that are right',
+  follow: 'share of the advice that is followed',
   resume_factor: 'times as long',
   learn_memory: 'reads',
   max_wait: 'minutes',
@@ -171,12 +172,16 @@ function gridSection(flags, points, candidates, policies) {
 function sweepReport(provenance, {vary, points}) {
   const {warnings} = provenance;
   const subject = `Sweep of ${listed(vary)}: ${amount(points.length, 'point')}`;
+  // A flat line would pass for a result, so its cause goes at the top.
+  const idle = provenance.notes.filter(
+      (text) => text.startsWith('varying ')).map(capital);
   const theories = points.flatMap((point) => 'policies' in point ? [] : [point]);
   if (theories.length) {
     const [finding, lead] = theoryFinding(theories);
     const notes = distinct(theories.flatMap((point) => point.notes));
     return [
-      opening({subject, finding, leads: [lead, ...notes.slice(0, 10)], warnings}),
+      opening({subject, finding, leads: [lead, ...idle, ...notes.slice(0, 10)],
+               warnings}),
       gridSection(vary, theories, theoryMeasures(), theoryPolicies(theories)),
       assumptionsSection(provenance,
           el('p', 'These are formulas, not replays of a log: they take two ' +
@@ -191,14 +196,19 @@ function sweepReport(provenance, {vary, points}) {
   const policies = distinct(
       replays.flatMap((point) => point.policies.map(({policy}) => policy)));
   const [finding, lead] = replayFinding(replays, policies);
+  const made = distinct(replays.flatMap((point) => point.drawn));
+  const drawn = made.length ? `The log has no ${made.join(' or ')} for some ` +
+      'or all cases, so those were drawn at random from the given rates.' : null;
   return [
-    opening({subject, finding, leads: [lead], warnings}),
+    opening({subject, finding, leads: [lead, drawn, ...idle], warnings},
+            note(replays[0].readers_text)),
     gridSection(vary, replays, replayMeasures(replays[0]), policies),
     section('One point in full', explorer(replays, vary, ([point]) => [
       el('p.lead', `At ${placeName(point, vary)}. ${point.finding}`),
       point.who_waits && el('p', point.who_waits),
       warningBox(point.warnings), comparisonTable(point), verdict(point),
       ...fidelityParts(point), ...waitTables(point),
+      levelSection(point), sectionSection(point),
       el('h3', 'Settings at this point'), settingsList(point),
     ])),
     assumptionsSection(provenance, el('p', replayCaveat(replays[0])),

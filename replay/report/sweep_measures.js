@@ -45,6 +45,14 @@ function policyAt(point, name) {
   return point.policies.find(({policy}) => policy === name);
 }
 
+// Each has a chart of its own; "One point in full" shows them all.
+const SWEEP_SECTIONS = 8;
+
+/** In percent. @param {Group} group */
+function withinTarget({within_target: share}) {
+  return share === null ? null : 100 * share;
+}
+
 /** @param {Comparison} first @return {Measure<Comparison>[]} */
 function replayMeasures(first) {
   const baseline = first.policies[0].policy;
@@ -94,10 +102,18 @@ function replayMeasures(first) {
     ...[cohorts[1], lastOf(cohorts)].map(({title, of}) => measure(
         `${title}, worst wait`, 'minutes', (policy) => of(policy).max_wait)),
     ...cohorts.map(({title, of}) => measure(
-        `${title}, within target`, '%', (policy) => {
-          const share = of(policy).within_target;
-          return share === null ? null : 100 * share;
-        })),
+        `${title}, within target`, '%', (policy) => withinTarget(of(policy)))),
+    ...first.policies[0].levels.flatMap(({name}, k) => [
+      measure(`Level ${name}, mean turnaround`, 'minutes',
+              (policy) => policy.levels[k].mean_turnaround),
+      measure(`Level ${name}, within target`, '%',
+              (policy) => withinTarget(policy.levels[k])),
+    ]),
+    // A sweep that generates its logs may not meet every section at each point.
+    ...first.policies[0].sections.slice(0, SWEEP_SECTIONS).map(({name}) =>
+        measure(`Section ${name}, mean turnaround`, 'minutes',
+                (policy) => policy.sections.find(
+                    (each) => each.name === name)?.mean_turnaround ?? null)),
     measure('Set-asides', 'in a reader-hour',
             (policy) => policy.set_asides_per_reader_hour),
   ];

@@ -48,17 +48,9 @@ class Checker {
         options_(options) {}
 
   absl::Status Run(const std::vector<Check*>& checks) {
-    std::vector<Key> keys;
-    for (const Check* check : checks) {
-      for (size_t plan = 0; plan < plans_.size(); ++plan) {
-        const Key key = KeyOf(*check, plan);
-        if (trials_.try_emplace(key).second) keys.push_back(key);
-      }
-    }
-    Progress* progress = options_.progress;
-    if (progress) progress->total += keys.size() * ground_.cases();
-    AP_RETURN_IF_ERROR(
-        ParallelFor(keys.size(), [&](size_t k) { return Try(keys[k]); }));
+    // The choice and fifo go first, so that a rival knows what it has to beat.
+    AP_RETURN_IF_ERROR(TryAll(checks, false));
+    AP_RETURN_IF_ERROR(TryAll(checks, true));
     for (Check* check : checks) Judge(*check);
     return absl::OkStatus();
   }
@@ -68,16 +60,38 @@ class Checker {
   // followed. Checks that a plan cannot tell apart share one trial.
   using Key = std::tuple<size_t, double, double, double, double>;
 
-  Key KeyOf(const Check& check, size_t plan) const {
+  bool Switches(size_t plan) const {
     const Policy policy = plans_[plan].strategy.policy;
-    const Check& looks = policy == Policy::kFifo || policy == Policy::kPriority
-                             ? assumed_
-                             : check;
+    return policy != Policy::kFifo && policy != Policy::kPriority;
+  }
+
+  Key KeyOf(const Check& check, size_t plan) const {
+    const Check& looks = Switches(plan) ? check : assumed_;
     return {plan, looks.alpha, check.urgent_weight, looks.resume_factor,
             check.follow};
   }
 
-  absl::Status Try(const Key& key) {
+  absl::Status TryAll(const std::vector<Check*>& checks, bool rivals) {
+    std::vector<std::pair<Key, const Trial*>> runs;
+    for (const Check* check : checks) {
+      for (size_t plan = 0; plan < plans_.size(); ++plan) {
+        if (rivals != (plan > 0 && plan + 1 < plans_.size())) continue;
+        const Key key = KeyOf(*check, plan);
+        if (!trials_.try_emplace(key).second) continue;
+        // A trial that several checks share has several choices to beat.
+        const bool may_give_up = rivals && Switches(plan);
+        runs.emplace_back(
+            key, may_give_up ? &trials_.at(KeyOf(*check, 0)) : nullptr);
+      }
+    }
+    Progress* progress = options_.progress;
+    if (progress) progress->total += runs.size() * ground_.cases();
+    return ParallelFor(runs.size(), [&](size_t k) {
+      return Try(runs[k].first, runs[k].second);
+    });
+  }
+
+  absl::Status Try(const Key& key, const Trial* to_beat) {
     const auto& [index, alpha, weight, resume_factor, follow] = key;
     Ground ground = ground_;
     for (Scenario& slice : ground.slices()) {
@@ -88,7 +102,8 @@ class Checker {
     if (assumed_.resume_factor == 1) {
       plan.strategy.told = Strategy::Told::kNoResumeCost;
     }
-    AP_ASSIGN_OR_RETURN(trials_.at(key), ground.Try(plan, options_.progress));
+    AP_ASSIGN_OR_RETURN(trials_.at(key),
+                        ground.Try(plan, options_.progress, to_beat));
     return absl::OkStatus();
   }
 
@@ -96,16 +111,15 @@ class Checker {
     const auto cost = [&](size_t plan) {
       return trials_.at(KeyOf(check, plan)).cost;
     };
-    const auto order = [&](size_t plan) {
+    const auto within_caps = [&](size_t plan) {
       const Trial& trial = trials_.at(KeyOf(check, plan));
-      return std::pair(
-          !options_.WithinCaps(trial.worst_wait, trial.SetAsidesPerHour()),
-          trial.cost);
+      return options_.WithinCaps(trial.worst_wait, trial.SetAsidesPerHour());
     };
     const size_t fifo = plans_.size() - 1;
     size_t best = 0;
-    for (size_t plan = 1; plan < fifo; ++plan) {
-      if (order(plan) < order(best)) best = plan;
+    for (size_t plan = 1; plan < plans_.size(); ++plan) {
+      const bool admitted = within_caps(plan) || !within_caps(0);
+      if (admitted && cost(plan) < cost(best)) best = plan;
     }
     check.best = plans_[best].strategy.name;
     if (cost(best) <= 0) return;
@@ -147,7 +161,7 @@ std::vector<Plan> Rivals(const Tuning& tuning, double flag_threshold) {
   const Plan& chosen = tuning.candidates[tuning.chosen];
   std::vector<Tuning::Candidate> ranked = tuning.candidates;
   std::ranges::stable_sort(ranked, {}, &Tuning::Candidate::weighted_turnaround);
-  std::set<Policy> seen = {chosen.strategy.policy};
+  std::set<Policy> seen = {chosen.strategy.policy, Policy::kFifo};
   std::vector<Plan> rivals;
   for (const Tuning::Candidate& each : ranked) {
     // One that was dropped may never have been tried with a limit.
@@ -192,7 +206,7 @@ absl::Status RunChecks(const Scenario& later, const std::vector<Plan>& rivals,
 
   std::vector<Plan> plans = {tuning.candidates[tuning.chosen]};
   plans.insert(plans.end(), rivals.begin(), rivals.end());
-  plans.emplace_back();
+  plans.emplace_back();  // fifo, under the choice's limit as in `later`.
   AP_RETURN_IF_ERROR(
       Checker(*ground, assumed, std::move(plans), options).Run(checks));
 

@@ -13,9 +13,9 @@
 
 namespace alphapoint {
 
-// The cheapest variant within the caps of each policy that was not chosen. None
-// has a longer waiting limit than the choice, so that only the policies differ.
-// `flag_threshold` is the one that the search began with.
+// The cheapest variant within the caps of each policy but the choice and fifo.
+// None has a longer waiting limit than the choice, so that only the policies
+// differ. `flag_threshold` is the one that the search began with.
 std::vector<Plan> Rivals(const Tuning& tuning, double flag_threshold);
 
 // Sets the checks and the protocols of `tuning`. `later` has its settings.

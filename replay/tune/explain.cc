@@ -37,7 +37,8 @@ double Ratio(const Candidate& one, const Candidate& other) {
 }
 
 std::string SetAsides(const Candidate& candidate) {
-  return Figure(candidate.set_asides_per_reader_hour.value_or(0));
+  const double hourly = candidate.set_asides_per_reader_hour.value_or(0);
+  return hourly > 0 ? Figure(hourly) : "0";
 }
 
 std::string Choice(const Tuning& tuning) {
@@ -46,11 +47,24 @@ std::string Choice(const Tuning& tuning) {
       "Of ", Counted(tuning.candidates.size(), "candidate"), ", the choice is ",
       NameOf(chosen),
       chosen.max_wait ? absl::StrCat(" with a waiting limit of ",
-                                     Figure(*chosen.max_wait), " minutes")
+                                     *chosen.max_wait, " minutes")
                       : "",
       ". It was made on the earlier ", Counted(tuning.earlier_cases, "case"),
       "; its gain is measured on the later ", Grouped(tuning.later.cases),
       " alone.");
+}
+
+// What the interval says of the gentlest policy's loss.
+std::string Doubt(const std::optional<Interval>& interval) {
+  if (!interval) return " (on too little data for an interval)";
+  return absl::StrCat(
+      " (95% interval ", Change(interval->low), " to ", Change(interval->high),
+      interval->low <= 1 ? ")"
+      : interval->low <= 1 + kNegligible
+          ? absl::StrCat("; a loss counts once it is sure to be over ",
+                         100 * kNegligible, "%)")
+          : "), but no more than a more disruptive policy whose loss was "
+            "unsure");
 }
 
 std::string WhyThisPolicy(const TuneOptions& options, const Tuning& tuning) {
@@ -74,19 +88,13 @@ std::string WhyThisPolicy(const TuneOptions& options, const Tuning& tuning) {
             ? ", and every less disruptive policy was significantly worse."
             : ", and it leaves the order of the list as it is.");
   }
-  const std::optional<Interval>& interval = tuning.interval_to_cheapest;
   return absl::StrCat(
       "It is the least disruptive policy that is not significantly worse than "
       "the cheapest",
       within, ", ", NameOf(cheapest), ": it cost ",
       Percent(Ratio(gentlest, cheapest) - 1), " more",
-      !interval ? " (on too little data for an interval)"
-      : interval->low > 1
-          ? ", which is too little to matter"
-          : absl::StrCat(" (95% interval ", Change(interval->low), " to ",
-                         Change(interval->high), ")"),
-      ", and had readers set a case aside ", SetAsides(gentlest),
-      " times an hour, against ", SetAsides(cheapest),
+      Doubt(tuning.interval_to_cheapest), ". Set-asides a reader-hour were ",
+      SetAsides(gentlest), ", against ", SetAsides(cheapest),
       ". --cheapest chooses by cost alone.");
 }
 
@@ -186,10 +194,9 @@ void Warn(const Scenario& later, const TuneOptions& options, Tuning& tuning) {
         " more than fifo. The AI or the cases may have changed since the "
         "earlier part. Find out before you use this configuration."));
   }
-  // Only a policy that sets cases aside is hurt by slow resuming.
+  // A bolder policy being ahead there is no reason to fear slow resuming.
   const Check& slow = tuning.slow_resume;
-  if (!slow.holds() && result.set_asides > 0 &&
-      (slow.best == "priority" || slow.best == "fifo")) {
+  if (!slow.holds() && result.set_asides > 0 && slow.best != "wsrpt") {
     warnings.push_back(absl::StrCat(
         "the choice depends on resuming being quick: if a case that was set "
         "aside takes ",

@@ -9,14 +9,16 @@
 namespace alphapoint {
 namespace {
 
-// Thresholds that would flag from a half down to a fiftieth of the cases.
-std::set<double> Thresholds(const Log& log) {
+// Thresholds that would flag from a fifth down to a fiftieth of the cases. More
+// flags than that would tell a reader little, so they are tried only where cost
+// is all that counts.
+std::set<double> Thresholds(const Log& log, bool cheapest) {
   std::vector<double> scores = log.score;
   std::erase_if(scores, [](double score) { return std::isnan(score); });
   std::set<double> thresholds;
   auto below = scores.begin();
   for (double share : {0.5, 0.7, 0.8, 0.9, 0.95, 0.98}) {
-    if (scores.empty()) break;
+    if (scores.empty() || (share < 0.8 && !cheapest)) continue;
     const auto at = scores.begin() + static_cast<size_t>(share * scores.size());
     std::nth_element(below, at, scores.end());
     thresholds.insert(Rounded(*at));
@@ -48,7 +50,7 @@ std::vector<Plan> PoliciesToTry(const Scenario& scenario,
   for (const Strategy& strategy : strategies) {
     plans.push_back({strategy, std::nullopt, limit});
     if (strategy.policy != Policy::kHybrid || !free_threshold) continue;
-    for (double threshold : Thresholds(scenario.log())) {
+    for (double threshold : Thresholds(scenario.log(), options.cheapest)) {
       plans.push_back({strategy, threshold, limit});
     }
   }

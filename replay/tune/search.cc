@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
-#include <map>
 #include <optional>
 #include <set>
 #include <tuple>
@@ -12,8 +11,8 @@
 
 #include "absl/strings/str_cat.h"
 #include "base/status.h"
-#include "replay/analysis/parallel.h"
 #include "replay/analysis/words.h"
+#include "replay/tune/book.h"
 #include "replay/tune/plans.h"
 #include "replay/tune/trials.h"
 
@@ -23,89 +22,11 @@ namespace {
 // A log with at most this many earlier cases is searched in full.
 constexpr size_t kFullSearchCases = 30'000;
 
-// A policy that costs this much more than the cheapest is as good, however sure
-// the difference.
-constexpr double kNegligible = 0.005;
-// It is worse, however unsure the difference, where it costs this much more.
+// A policy is worse than the cheapest, however unsure the difference, where it
+// costs this much more.
 constexpr double kIntolerable = 0.1;
 // That figure where the log gives no interval.
 constexpr double kIntolerableUnmeasured = 0.03;
-
-constexpr double kNoLimit = HUGE_VAL;
-
-// One of the policies, by its index, with a waiting limit.
-struct Variant {
-  auto operator<=>(const Variant&) const = default;
-  size_t policy = 0;
-  double limit = kNoLimit;
-};
-
-// The trials on one ground, each run at most once. After an error it runs no
-// more and answers with empty trials, so a search need check only at its end.
-class Book {
- public:
-  Book(Ground ground, const std::vector<Plan>& policies,
-       const TuneOptions& options, absl::Status& status)
-      : ground_(std::move(ground)),
-        policies_(policies),
-        options_(options),
-        status_(status) {}
-
-  const Ground& ground() const { return ground_; }
-  const std::map<Variant, Trial>& trials() const { return trials_; }
-
-  Plan PlanOf(Variant variant) const {
-    Plan plan = policies_[variant.policy];
-    if (variant.limit != kNoLimit) plan.max_wait = variant.limit;
-    return plan;
-  }
-
-  // Runs those that are new, on all cores.
-  void Run(std::vector<Variant> variants) {
-    std::erase_if(variants, [&](Variant each) {
-      return !trials_.try_emplace(each).second;
-    });
-    if (!status_.ok()) return;
-    status_ = ParallelFor(variants.size(), [&](size_t k) -> absl::Status {
-      AP_ASSIGN_OR_RETURN(trials_.at(variants[k]),
-                          ground_.Try(PlanOf(variants[k]), options_.progress));
-      return absl::OkStatus();
-    });
-  }
-
-  const Trial& operator[](Variant variant) {
-    Run({variant});
-    return trials_[variant];
-  }
-
-  bool WithinCaps(Variant variant) {
-    const Trial& trial = (*this)[variant];
-    return options_.WithinCaps(trial.worst_wait, trial.SetAsidesPerHour());
-  }
-
-  // Of those run so far that are within the caps, of one policy or of all. The
-  // earlier policy wins a tie, and then the longer limit.
-  std::optional<Variant> Cheapest(std::optional<size_t> policy = {}) {
-    std::optional<Variant> best;
-    const auto order = [&](Variant each) {
-      return std::tuple(trials_[each].cost, each.policy, -each.limit);
-    };
-    for (const auto& [each, trial] : trials_) {
-      if (each.policy != policy.value_or(each.policy)) continue;
-      if (WithinCaps(each) && (!best || order(each) < order(*best))) {
-        best = each;
-      }
-    }
-    return best;
-  }
-
- private:
-  const Ground ground_;
-  const std::vector<Plan>& policies_;
-  const TuneOptions& options_;
-  absl::Status& status_;
-  std::map<Variant, Trial> trials_;
-};
 
 // The first index that passes, or `count`, where all after it pass too. It
 // walks from a guess where there is one, and otherwise halves the range.
@@ -151,11 +72,11 @@ class Searcher {
   }
 
   absl::Status Run(Tuning& tuning) {
-    Variant gentlest;
-    if (!(sample_ && ChooseWithSample(gentlest)) && !ChooseAmongAll(gentlest)) {
-      AP_RETURN_IF_ERROR(status_);
-      return NoneWithinCaps();
-    }
+    const std::optional<Variant> found =
+        sample_ ? ChooseWithSample() : ChooseAmongAll();
+    AP_RETURN_IF_ERROR(status_);
+    if (!found) return NoneWithinCaps();
+    const Variant gentlest = *found;
     const Variant cheapest = *whole_.Cheapest();
     const Variant chosen = options_.cheapest ? gentlest : Limited(gentlest);
     AP_RETURN_IF_ERROR(status_);
@@ -164,7 +85,7 @@ class Searcher {
       if (variant == cheapest) tuning.cheapest = tuning.candidates.size();
       if (variant == gentlest) tuning.gentlest = tuning.candidates.size();
       if (variant == chosen) tuning.chosen = tuning.candidates.size();
-      tuning.candidates.push_back(CandidateOf(whole_, variant));
+      tuning.candidates.push_back(whole_.CandidateOf(variant));
     }
     AddDropped(tuning);
     const auto interval = IntervalOf(gentlest, cheapest);
@@ -199,20 +120,16 @@ class Searcher {
       book.Run(variants);
       return book.Cheapest(policy);
     }
-    const auto first = [&](Book& on, std::optional<size_t> guess) {
-      return FirstPassing(variants.size(), guess, [&](size_t k) {
-        return on[variants[k]].worst_wait <= *options_.cap_wait;
-      });
+    const auto meets = [&](Book& on, size_t k) {
+      return on[variants[k]].worst_wait <= *options_.cap_wait;
     };
-    if (sample_ && &book == &whole_) {
-      // The sample holds the worst backlogs, so what fails there fails here.
-      size_t k = std::min(first(*sample_, {}), variants.size() - 1);
-      while (book[variants[k]].worst_wait > *options_.cap_wait &&
-             ++k < variants.size()) {
-      }
-    } else {
-      first(book, {});
-    }
+    // Policies need much the same limit, so each starts from the last one's.
+    Book& first = sample_ ? *sample_ : book;
+    needed_ = FirstPassing(variants.size(), needed_,
+                           [&](size_t k) { return meets(first, k); });
+    // The sample holds the worst backlogs, so what fails there fails on all.
+    size_t k = std::min(*needed_, variants.size() - 1);
+    while (k < variants.size() && !meets(book, k)) ++k;
     return book.Cheapest(policy);
   }
 
@@ -223,14 +140,13 @@ class Searcher {
 
   bool AsGoodAsTheCheapest(Variant variant) {
     const Variant cheapest = *whole_.Cheapest();
-    if (options_.cheapest) return variant == cheapest;
     const double cost = whole_[variant].cost;
     const double least = whole_[cheapest].cost;
     if (cost <= least * (1 + kNegligible)) return true;
     const auto interval = IntervalOf(variant, cheapest);
-    return interval.ok()
-               ? interval->low <= 1 && cost <= least * (1 + kIntolerable)
-               : cost <= least * (1 + kIntolerableUnmeasured);
+    return interval.ok() ? interval->low <= 1 + kNegligible &&
+                               cost <= least * (1 + kIntolerable)
+                         : cost <= least * (1 + kIntolerableUnmeasured);
   }
 
   // The least disruptive first: no reordering, then the fewest set-asides. A
@@ -243,37 +159,47 @@ class Searcher {
     });
   }
 
-  // These two return whether anything meets the caps.
-  bool ChooseAmongAll(Variant& gentlest) {
+  // Runs `entrants` on all the cases, in order, until one is good enough.
+  std::optional<Variant> FirstGoodEnough(const std::vector<Variant>& entrants) {
+    std::vector<Variant> tried;
+    for (Variant entrant : entrants) {
+      const std::optional<Variant> met = MeetCaps(whole_, entrant.policy);
+      if (!status_.ok()) return std::nullopt;
+      if (!met) continue;
+      tried.push_back(*met);
+      if (options_.cheapest || !AsGoodAsTheCheapest(*met)) continue;
+      // It may have passed only because its interval is wide, so a gentler one
+      // that costs no more takes its place.
+      return *std::ranges::find_if(tried, [&](Variant each) {
+        return whole_[each].cost <= whole_[*met].cost;
+      });
+    }
+    return whole_.Cheapest();
+  }
+
+  // These two choose the policy. None where nothing meets the caps.
+  std::optional<Variant> ChooseAmongAll() {
     whole_.Run(Unlimited());
     std::vector<Variant> entrants;
     for (size_t policy = 0; policy < policies_.size(); ++policy) {
       if (const auto met = MeetCaps(whole_, policy)) entrants.push_back(*met);
     }
-    if (entrants.empty() || !status_.ok()) return false;
+    if (entrants.empty() || !status_.ok()) return std::nullopt;
     SortByDisruption(whole_, entrants);
-    gentlest = *std::ranges::find_if(
-        entrants, [&](Variant each) { return AsGoodAsTheCheapest(each); });
-    return true;
+    return FirstGoodEnough(entrants);
   }
 
-  bool ChooseWithSample(Variant& gentlest) {
+  // Where the sample proves to have misled about the caps, it is put aside.
+  std::optional<Variant> ChooseWithSample() {
     std::vector<Variant> entrants = Screen();
-    if (entrants.empty()) return false;
-    const std::optional<Variant> leader =
-        MeetCaps(whole_, sample_->Cheapest()->policy);
-    if (!leader) return false;
-    SortByDisruption(*sample_, entrants);
-    for (Variant entrant : entrants) {
-      const std::optional<Variant> met = MeetCaps(whole_, entrant.policy);
-      if (!status_.ok()) return false;
-      if (met && !options_.cheapest && AsGoodAsTheCheapest(*met)) {
-        gentlest = *met;
-        return true;
-      }
+    if (entrants.empty()) {
+      const double wait = whole_[sample_->LowestWorstWait()].worst_wait;
+      if (wait > options_.cap_wait.value_or(HUGE_VAL)) return std::nullopt;
+      return ChooseAmongAll();
     }
-    gentlest = *whole_.Cheapest();
-    return true;
+    if (!MeetCaps(whole_, sample_->Cheapest()->policy)) return ChooseAmongAll();
+    SortByDisruption(*sample_, entrants);
+    return FirstGoodEnough(entrants);
   }
 
   // The variants that meet the caps on the sample, and are not clearly behind.
@@ -331,12 +257,6 @@ class Searcher {
     return start;
   }
 
-  static Tuning::Candidate CandidateOf(Book& book, Variant variant) {
-    const Trial& trial = book[variant];
-    return {book.PlanOf(variant), trial.cost, trial.worst_wait,
-            trial.SetAsidesPerHour(), book.WithinCaps(variant)};
-  }
-
   // One variant of each policy that ran only on the sample.
   void AddDropped(Tuning& tuning) {
     if (!sample_) return;
@@ -352,16 +272,15 @@ class Searcher {
     for (Variant each : Unlimited()) {
       if (ran.contains(each.policy)) continue;
       Tuning::Candidate& added = tuning.candidates.emplace_back(
-          CandidateOf(*sample_, sample_->Cheapest(each.policy).value_or(each)));
+          sample_->CandidateOf(sample_->Cheapest(each.policy).value_or(each)));
       added.weighted_turnaround *= scale;
       added.dropped = true;
     }
   }
 
   absl::Status NoneWithinCaps() {
-    const auto& [variant, trial] = *std::ranges::min_element(
-        whole_.trials(), {},
-        [](const auto& each) { return each.second.worst_wait; });
+    const Variant variant = whole_.LowestWorstWait();
+    const Trial& trial = whole_[variant];
     return absl::FailedPreconditionError(absl::StrCat(
         "no policy meets the caps on the earlier part of the log. The lowest "
         "worst wait is ",
@@ -378,6 +297,8 @@ class Searcher {
   absl::Status status_;
   Book whole_;
   std::optional<Book> sample_;
+  // Which of the limits for the cap the latest policy needed.
+  std::optional<size_t> needed_;
 };
 
 }  // namespace

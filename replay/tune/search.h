@@ -19,6 +19,9 @@
 
 namespace alphapoint {
 
+// A policy is significantly worse only if it is shown to cost over this share
+// more. Otherwise a long enough log would justify any disruption.
+inline constexpr double kNegligible = 0.01;
 // A waiting limit may add this share to the cost.
 inline constexpr double kLimitPrice = 0.01;
 

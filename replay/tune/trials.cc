@@ -1,6 +1,7 @@
 #include "replay/tune/trials.h"
 
 #include <algorithm>
+#include <cmath>
 #include <functional>
 #include <span>
 #include <utility>
@@ -12,7 +13,7 @@ namespace {
 
 constexpr size_t kSampleSlices = 12;
 constexpr size_t kBusiestSlices = 2;
-constexpr size_t kMaxSliceCases = 3000;
+constexpr size_t kMaxSliceCases = 2000;
 
 struct Piece {
   size_t begin = 0;
@@ -64,6 +65,16 @@ double WorstWait(const Scenario& scenario, const Schedule& schedule) {
   return ToMinutes(worst);
 }
 
+// Whether `trial` has lost on each of several slices, and by over 3% in all.
+bool Hopeless(const Trial& trial, const Trial& to_beat) {
+  double other = 0;
+  for (size_t k = 0; k < trial.costs.size(); ++k) {
+    if (trial.costs[k] <= to_beat.costs[k]) return false;
+    other += to_beat.costs[k];
+  }
+  return trial.costs.size() >= 4 && trial.cost > 1.03 * other;
+}
+
 }  // namespace
 
 Ground::Ground(const Scenario& scenario)
@@ -109,7 +120,8 @@ size_t Ground::cases() const {
   return total;
 }
 
-absl::StatusOr<Trial> Ground::Try(const Plan& plan, Progress* progress) const {
+absl::StatusOr<Trial> Ground::Try(const Plan& plan, Progress* progress,
+                                  const Trial* to_beat) const {
   Trial trial;
   for (size_t k = 0; k < slices_.size(); ++k) {
     Scenario scenario = slices_[k];
@@ -132,6 +144,10 @@ absl::StatusOr<Trial> Ground::Try(const Plan& plan, Progress* progress) const {
     const double on_duty = scenario.staffing->Between(
         scenario.log().arrival.front(), schedule.last_finish);
     trial.reader_hours += ToMinutes(on_duty) / 60;
+    if (to_beat != nullptr && k + 1 < costed_ && Hopeless(trial, *to_beat)) {
+      trial.cost = HUGE_VAL;
+      break;
+    }
   }
   return trial;
 }

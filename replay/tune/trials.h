@@ -51,7 +51,10 @@ class Ground {
   // For a caller to change their assumptions, on a copy.
   std::vector<Scenario>& slices() { return slices_; }
 
-  absl::StatusOr<Trial> Try(const Plan& plan, Progress* progress) const;
+  // On a sample, a plan that is soon well behind `to_beat` is given up, and its
+  // cost is infinite.
+  absl::StatusOr<Trial> Try(const Plan& plan, Progress* progress,
+                            const Trial* to_beat = nullptr) const;
 
  private:
   Ground() = default;

@@ -7,6 +7,7 @@
 #include "base/status.h"
 #include "base/text.h"
 #include "host/settings.h"
+#include "replay/fit/calibration.h"
 #include "replay/fit/fit.h"
 #include "replay/tune/checks.h"
 #include "replay/tune/explain.h"
@@ -16,6 +17,19 @@ namespace alphapoint {
 namespace {
 
 constexpr size_t kMinCases = 60;
+
+// People read the file, and a rate that was counted has no use for 17 digits.
+void RoundRates(const Settings& given, Settings& settings) {
+  if (settings.has_prevalence() && !given.has_prevalence()) {
+    settings.set_prevalence(Rounded(settings.prevalence()));
+  }
+  if (!given.has_sensitivity()) {
+    settings.set_sensitivity(Rounded(settings.sensitivity()));
+  }
+  if (!given.has_specificity()) {
+    settings.set_specificity(Rounded(settings.specificity()));
+  }
+}
 
 absl::StatusOr<Fitted> FitEarlier(const Scenario& earlier,
                                   const Settings& given) {
@@ -28,6 +42,7 @@ absl::StatusOr<Fitted> FitEarlier(const Scenario& earlier,
   AP_ASSIGN_OR_RETURN(Fitted fitted,
                       Fit(earlier.log(), given, {.for_keeping = true}));
   Settings& settings = fitted.settings;
+  RoundRates(given, settings);
   // Truths that were drawn from the flags cannot say what a score means.
   if (earlier.workload->drawn.truths > 0) {
     *settings.mutable_calibration() = given.calibration();
@@ -36,11 +51,13 @@ absl::StatusOr<Fitted> FitEarlier(const Scenario& earlier,
   }
 
   // Defaults are written out, so that the file shows all that it assumes.
-  const Config& config = earlier.config;
-  settings.mutable_alpha()->Assign(config.alphas.begin(), config.alphas.end());
-  if (settings.classes_size() == 0) {
-    settings.set_urgent_weight(config.classes[0].weight);
-    settings.set_routine_weight(config.classes.back().weight);
+  const Config defaults;
+  if (settings.alpha_size() == 0) settings.add_alpha(defaults.alphas[0]);
+  if (settings.classes_size() == 0 && !settings.has_urgent_weight()) {
+    settings.set_urgent_weight(defaults.classes[0].weight);
+  }
+  if (settings.classes_size() == 0 && !settings.has_routine_weight()) {
+    settings.set_routine_weight(defaults.classes[1].weight);
   }
   return fitted;
 }
@@ -53,6 +70,7 @@ absl::Status Adopt(const Plan& plan, const Log& earlier, const Settings& given,
     if (!given.has_specificity()) settings.clear_specificity();
     AP_ASSIGN_OR_RETURN(Fitted counted, Fit(earlier, settings));
     settings = std::move(counted.settings);
+    RoundRates(given, settings);
   }
   if (plan.max_wait) settings.set_max_wait(*plan.max_wait);
   settings.set_policy(plan.strategy.name);

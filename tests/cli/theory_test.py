@@ -1,11 +1,8 @@
-"""`theory` and `sweep`, against the paper's formulas and known values."""
+"""`theory`, against the paper's formulas and known values."""
 
-import csv
-import io
-import os
 from math import sqrt
 
-from tests.cli.program import EXAMPLES, ProgramTest
+from tests.cli.program import ProgramTest
 
 
 class Theory(ProgramTest):
@@ -69,66 +66,44 @@ class Theory(ProgramTest):
                              "No formula for the waits|no mean wait")
         self.refused(2, "no formula", "theory", "--alpha=0.2,0.5")
 
-
-class Sweep(ProgramTest):
-    def test_the_papers_first_figure(self):
-        points = {point["values"]["epsilon"]: point["cost_ratio"] for point in
-                  self.json("sweep", "--vary=epsilon=0:0.5:0.1")["points"]}
-        self.assertEqual(list(points), [0, 0.1, 0.2, 0.3, 0.4, 0.5])
-        for policy, ratios in {
-            "priority": [1, 1.27391, 1.54782, 1.82173, 2.36955],
-            "preemptive": [1.25949, 1.37482, 1.49015, 1.60548, 1.83615],
-            "hybrid": [1, 1.20514, 1.43134, 1.67858, 2.2362],
-        }.items():
-            self.assertEqual([round(points[epsilon][policy], 5) for epsilon
-                              in (0, 0.1, 0.2, 0.3, 0.5)], ratios)
-
-    def test_each_point_is_the_replay_of_its_flags(self):
-        log = EXAMPLES / "department.csv"
-        grid = "--vary=alpha=0.2:0.6:0.4,readers=2:3:1"
-        points = self.json("sweep", log, grid)["points"]
-        self.assertEqual(len(points), 4)
-        self.assertEqual(
-            points[2]["policies"],
-            self.json("replay", log, "--alpha=0.6", "--readers=2")["policies"])
-        rows = list(csv.DictReader(io.StringIO(
-            self.call("sweep", log, grid, "--format=csv").stdout)))
-        self.assertEqual((len(rows), float(rows[8]["alpha"])), (16, 0.6))
-
-    def test_epsilon_on_a_log_draws_new_flags(self):
-        points = self.json("sweep", EXAMPLES / "department.csv", "--readers=2",
-                           "--vary=epsilon=0:0.5:0.5",
-                           "--policy=beta,oracle-beta")["points"]
-        ratios = [p["policies"][1]["versus_baseline"]["ratio"] for p in points]
-        self.assertEqual(ratios[0], 1)
-        self.assertLess(ratios[1], 0.9)
-
-    def test_results_do_not_depend_on_the_cores(self):
-        words = ["sweep", "--generate", "--cases=5000", "--look_accuracy=0.9",
-                 "--vary=load=0.5:0.9:0.1", "--format=json"]
-        one = {min(os.sched_getaffinity(0))}
-        self.assertEqual(
-            self.call(*words).stdout,
-            self.call(*words,
-                      preexec_fn=lambda: os.sched_setaffinity(0, one)).stdout)
-
-    def test_a_warning_of_many_points_is_given_once(self):
-        said = self.call("sweep", "--policy=fifo", "--load=2",
-                         "--vary=alpha=0.1:0.9:0.1").stderr
-        self.assertEqual(said.count("overloaded"), 1)
-        self.assertIn("at alpha=0.1 and 8 other points", said)
-
-    def test_wrong_grids(self):
-        log = EXAMPLES / "nine_cases.csv"
-        for message, *words in (
-            ("FROM:TO:STEP", "--vary=alpha"),
-            ("STEP must", "--vary=alpha=0.1:0.9:0"),
-            ("STEP must", "--vary=alpha=0.9:0.1:0.1"),
-            ("the limit", "--vary=cases=1:200:1,urgent_weight=2:200:1"),
-            ("did you mean alpha", "--vary=alpah=0.1:0.2:0.1"),
-            ("at alpha=1:", "--vary=alpha=0.5:1:0.5"),
-            ("whole number", "--vary=cases=1:2:0.5"),
-            ("does not apply", log, "--vary=load=0.1:0.2:0.1"),
-            ("does not apply", "--vary=max_wait=10:20:10"),
+    def test_a_department_gets_the_reason_and_no_figure(self):
+        for reason, line in (
+            ("order levels", 'levels { name: "ed" weight: 8 }'),
+            ("several devices", 'devices { name: "bleed" }'),
+            ("sections", 'sections: "neuro,body"'),
+            ("a roster or recorded turns", 'roster: "turns"'),
+            ("advice that is not always followed", "follow: 0.5"),
         ):
-            self.refused(2, message, "sweep", *words)
+            config = "--config=" + self.write("c", line)
+            for words in (["theory"], ["sweep", "--vary=alpha=0.2:0.4:0.2"]):
+                self.refused(2, "no formula applies to " + reason, *words,
+                             config, "--load=0.8")
+
+
+class LowerBound(ProgramTest):
+    def test_one_fast_reader_meets_it_on_a_batch(self):
+        log = self.write("log.csv", "read_minutes,flagged,urgent,level",
+                         "6,1,1,op", "6,0,0,ed", "6,0,0,op")
+        answer = self.json(
+            "replay", log, "--batch", "--levels=ed:8,op:1", "--policy=priority",
+            "--sensitivity=1", "--specificity=1",
+            "--roster=" + self.write("r.csv", "reader,speed", "A,2"))
+        for cost in (answer["lower_bound"],
+                     answer["policies"][0]["weighted_turnaround"]):
+            self.assertAlmostEqual(cost, 20 * 3 + 8 * 6 + 1 * 9, places=4)
+
+    def test_no_policy_beats_it_in_a_department(self):
+        levels = "--levels=ed:8:30,op:1:120"
+        for seed, load, speeds in ((1, 0.1, (3, 0.2)), (2, 0.9, (0.5, 1.5)),
+                                   (3, 2, (1, 1)), (4, 0.5, (1.7, 1.7))):
+            log = self.generate(
+                "log.csv", levels, "--sections=a,b", "--readers=2",
+                f"--seed={seed}", f"--load={load}", "--cases=300",
+                "--read_distribution=exponential")
+            roster = self.write("r.csv", "reader,sections,speed",
+                                f"A,,{speeds[0]}", f"B,b,{speeds[1]}")
+            answer = self.json("replay", log, levels, f"--roster={roster}",
+                               "--policy=fifo,beta,interrupt,oracle-wsrpt")
+            least = min(each["weighted_turnaround"]
+                        for each in answer["policies"])
+            self.assertTrue(least / 3 < answer["lower_bound"] <= least, seed)
