@@ -20,7 +20,7 @@
  *     waiting: number, refused: number, oldest_wait_minutes: number}} Worklist
  */
 
-const TIMEOUT_MS = 4000;
+const TIMEOUT_MS = 10000;
 const ROWS = 100;
 // A key this soon after the case in hand changed was meant for the one before.
 const SETTLE_MS = 400;
