@@ -219,10 +219,11 @@ class ReportTest(unittest.TestCase):
         result = self.open("tune", "log.csv", "--output=tuned.textproto")
         self.assertEqual(self.text("h1"), result["later"]["finding"])
         self.assertIn(result["choice"], self.texts("p"))
-        self.assertIn(result["robustness"], self.texts("p"))
+        for key in ("reason", "robustness", "clinic"):
+            self.assertIn(result[key], self.texts("p"))
         self.assertIn(f"{result['policy']} (chosen)", self.texts("td"))
         self.assertIn(PROCEDURE, self.texts("th"))
-        self.assert_drawn(17)
+        self.assert_drawn(19)
 
     def test_eight_classes_under_every_policy(self):
         names = [CLASS] + [str(k) for k in range(7)]
