@@ -91,7 +91,7 @@ struct Config {
   // The chance that a look names the true class.
   double look_accuracy = 1;
 
-  // They turn a flag into a probability.
+  // The classifier's rates, which turn a flag into a probability.
   double sensitivity = 0.9;
   double specificity = 0.9;
 

@@ -123,7 +123,8 @@ enum class Action : uint8_t {
   kResume,    // Go back to a case that was set aside.
 };
 
-// Why. The comments give a Decision's `value` and `threshold`, where set.
+// Why a decision was made. Where a reason comes with numbers, its comment says
+// what the Decision's `value` is, and then its `threshold`.
 enum class Reason : uint8_t {
   kNothingToRead,
   kFirstInOrder,  // The case's p.
@@ -133,7 +134,7 @@ enum class Reason : uint8_t {
   kOverdue,  // The case's age and the limit, in minutes.
   kNoSwitchHere,
   kGoingOffDuty,
-  kAboveThreshold,     // The next case's p and β, as raised by doubt and γ.
+  kAboveThreshold,     // The next case's p, and the β that it had to beat.
   kNotAboveThreshold,  // The same.
   kResumingCostsMore,  // What setting aside would gain, and cost.
   kNextFlagged,

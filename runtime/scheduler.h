@@ -71,8 +71,8 @@ class Scheduler {
   Result<Decision> Next(Micros now, ReaderId reader);
 
   // The reader is at an α-point of the case in hand, and goes on or switches.
-  // A look after the last corrects the last; but an unsure one adds to a chance
-  // that a Finding or Restore gave.
+  // A look beyond the configured number replaces the last one. But where a
+  // Finding or Restore gave the chance itself, an unsure look updates that.
   Result<Decision> Look(Micros now, ReaderId reader, CaseHandle handle,
                         const Finding& finding);
 

@@ -39,7 +39,7 @@ using ReaderId = uint32_t;
 struct CaseHandle {
   static constexpr int kSlotBits = 28;
 
-  // The serial number, which is the generation, above the slot.
+  // The low bits are the slot, and the rest are the serial number.
   uint64_t bits = 0;
 
   // Counts the admitted cases since Init, from 1.

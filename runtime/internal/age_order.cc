@@ -7,6 +7,10 @@ namespace alphapoint::internal {
 
 void AgeOrder::Add(AgeRoot& root, uint32_t slot) {
   nodes_[slot] = {kNoSlot, kNoSlot, kNoSlot, 1};
+  if (root.oldest == kNoSlot) {
+    root = {slot, slot};
+    return;
+  }
   const uint32_t newest = root.newest;
   if (newest == kNoSlot || nodes_[newest].left != kNoSlot) {
     root.newest = slot;
@@ -25,6 +29,13 @@ void AgeOrder::Remove(AgeRoot& root, uint32_t slot) {
   if (node.parent != kNoSlot) {
     AgeNode& parent = nodes_[node.parent];
     link = parent.left == slot ? &parent.left : &parent.right;
+  }
+  if (node.right == kNoSlot && node.left != kNoSlot &&
+      nodes_[node.left].distance == 1) {
+    // As in a list, the next case steps up and no distance changes.
+    *link = node.left;
+    nodes_[node.left].parent = node.parent;
+    return;
   }
   Merge(node.left, node.right, node.parent, link);
 }

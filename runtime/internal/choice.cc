@@ -18,6 +18,9 @@ void ForEachOldest(const Core& core, const Shelf& shelf, Visit visit) {
 }
 
 Slot* Oldest(const Core& core, const Shelf& shelf) {
+  if (shelf.sections.named == 0 && !core.traits.has_levels) {
+    return shelf.empty() ? nullptr : &core.slots[shelf.row->by_age->oldest];
+  }
   Slot* oldest = nullptr;
   ForEachOldest(core, shelf, [&](Slot& slot) {
     if (oldest == nullptr || Older(slot, *oldest)) oldest = &slot;
@@ -31,13 +34,13 @@ Entry LateEntry(const Core& core, const Rules& rules, const Slot& slot,
   return {RankKey(false, rank), slot.handle};
 }
 
-// Takes a list as it is, but for its policy.
-struct FifoShape {
-  static Traits Of(Traits traits) {
-    traits.rules = RulesOf(Policy::kFifo);
-    return traits;
-  }
-};
+// A set-aside's rank is taken from its queue, since it may be slow to work out.
+Candidate Opened(const Core& core, Slot& slot, Micros now) {
+  if (slot.stage == Stage::kInHand) return CandidateInHand(core, slot, now);
+  const Heap& heap = core.QueueOf(slot, Stage::kSetAside).by_rank;
+  return OpenedCandidate(core, slot, KeyRank(heap.KeyOf(slot.handle.slot())),
+                         now);
+}
 
 // Within one level, `fifo` goes by age. So its best case is one of the oldest.
 Leader FifoLeader(const Core& core, Micros now, const Shelf& shelf) {
@@ -72,7 +75,8 @@ Entry Prospect(const Core& core, Micros now, const Slot& slot) {
 
 }  // namespace
 
-Leader LeaderWithLate(const Core& core, Micros now, Shelf shelf, Entry top) {
+AP_HOT Leader LeaderWithLate(const Core& core, Micros now, Shelf shelf,
+                             Entry top) {
   Leader leader = {top};
   ForEachOldest(core, shelf, [&](const Slot& slot) {
     if (!core.Late(slot, now)) return;
@@ -82,7 +86,7 @@ Leader LeaderWithLate(const Core& core, Micros now, Shelf shelf, Entry top) {
   return leader;
 }
 
-Slot* OldestOverdue(const Core& core, Micros now, ReaderId reader) {
+AP_HOT Slot* OldestOverdue(const Core& core, Micros now, ReaderId reader) {
   Slot* oldest = Oldest(core, core.SetAsides(reader));
   Slot* unopened = Oldest(core, core.Unopened(core.readers[reader].sections));
   if (oldest == nullptr ||
@@ -92,17 +96,15 @@ Slot* OldestOverdue(const Core& core, Micros now, ReaderId reader) {
   return core.Overdue(*oldest, now) ? oldest : nullptr;
 }
 
-Passed PassedOver(const Core& core, Micros now, ReaderId reader,
-                  const Slot& chosen) {
+AP_HOT Passed PassedOver(const Core& core, Micros now, ReaderId reader,
+                         Slot& chosen) {
   const Entry top = core.Unopened(core.readers[reader].sections).Top();
   if (IsNone(top)) return Passed::kNothing;
   const Candidate best = CandidateOf(core, {top});
   const bool better =
       chosen.stage == Stage::kWaiting
           ? top.key < chosen.key
-          : core.traits.rules
-                .test(core, best,
-                      CandidateInHand(core, *core.Find(chosen.handle), now))
+          : core.traits.rules.test(core, best, Opened(core, chosen, now))
                 .switches;
   if (!better) return Passed::kNothing;
   if (best.slot->flag_rank() < chosen.flag_rank()) return Passed::kFlagged;
@@ -111,7 +113,7 @@ Passed PassedOver(const Core& core, Micros now, ReaderId reader,
 }
 
 Choice ChooseAsFifo(const Core& core, Micros now, ReaderId reader) {
-  Choice choice = ChooseBetween<FifoShape>(
+  Choice choice = ChooseBetween<PolicyShape<Policy::kFifo>>(
       core, now, reader,
       FifoLeader(core, now, core.Unopened(core.readers[reader].sections)),
       FifoLeader(core, now, core.SetAsides(reader)));

@@ -36,8 +36,7 @@ Leader LeaderWithLate(const Core& core, Micros now, Shelf shelf, Entry top);
 Slot* OldestOverdue(const Core& core, Micros now, ReaderId reader);
 
 // What `reader` leaves waiting in order to read the overdue case `chosen`.
-Passed PassedOver(const Core& core, Micros now, ReaderId reader,
-                  const Slot& chosen);
+Passed PassedOver(const Core& core, Micros now, ReaderId reader, Slot& chosen);
 
 // For a reader with empty hands, whatever the policy.
 Choice ChooseAsFifo(const Core& core, Micros now, ReaderId reader);
@@ -57,19 +56,25 @@ inline Candidate CandidateOf(const Core& core, const Leader& leader) {
   return {&core.SlotOf(leader.entry), KeyRank(leader.entry.key), leader.late};
 }
 
-// A late case in hand keeps the rank that it was opened for. Otherwise it would
-// be set aside again at the first chance.
+// An opened case whose own rank is `rank`. If it is late, it keeps the rank
+// that it was opened for, or it would be set aside again at the first chance.
+template <typename Shape = AnyShape>
+Candidate OpenedCandidate(const Core& core, Slot& slot, double rank,
+                          Micros now) {
+  if (core.Late<Shape>(slot, now)) {
+    const double late_rank =
+        Shape::RulesIn(core.traits)
+            .late_rank(core.beliefs, slot, core.Left(slot, now));
+    if (late_rank > rank) return {&slot, late_rank, true};
+  }
+  return {&slot, rank};
+}
+
 template <typename Shape = AnyShape>
 Candidate CandidateInHand(const Core& core, Slot& hand, Micros now) {
-  const Micros left = core.Left(hand, now);
-  const double rank =
-      Shape::Of(core.traits).rules.rank(core.beliefs, hand, left);
-  if (core.Late<Shape>(hand, now)) {
-    const double late_rank =
-        Shape::Of(core.traits).rules.late_rank(core.beliefs, hand, left);
-    if (late_rank > rank) return {&hand, late_rank, true};
-  }
-  return {&hand, rank};
+  const double rank = Shape::RulesIn(core.traits)
+                          .rank(core.beliefs, hand, core.Left(hand, now));
+  return OpenedCandidate<Shape>(core, hand, rank, now);
 }
 
 inline Verdict Overdue(const Core& core, const Slot& slot, Micros now) {
@@ -101,7 +106,7 @@ Choice ChooseBetween(const Core& core, Micros now, ReaderId reader,
     return {next, {true, Reason::kFirstInOrder, next.slot->p}};
   }
   Candidate opened = CandidateOf(core, held);
-  Verdict verdict = Shape::Of(core.traits).rules.test(core, next, opened);
+  Verdict verdict = Shape::RulesIn(core.traits).test(core, next, opened);
   if (verdict.switches) return {next, verdict};
   return {opened, verdict};
 }
@@ -122,7 +127,7 @@ Choice ChooseBusy(const Core& core, Micros now, ReaderId reader) {
   Slot& hand = *core.readers[reader].hand;
   const auto stay = [&](Verdict why) { return Choice{{&hand}, why}; };
   if (hand.stat) return stay({false, Reason::kStat});
-  if (hand.known_urgent() && !Shape::Of(core.traits).rules.leaves_urgent) {
+  if (hand.known_urgent() && !Shape::RulesIn(core.traits).leaves_urgent) {
     return stay({false, Reason::kKnownUrgent});
   }
   if (core.Overdue<Shape>(hand, now)) return stay(Overdue(core, hand, now));
@@ -140,7 +145,7 @@ Choice ChooseBusy(const Core& core, Micros now, ReaderId reader) {
   }
   Candidate incumbent = CandidateInHand<Shape>(core, hand, now);
   Verdict verdict =
-      Shape::Of(core.traits).rules.test(core, other.best, incumbent);
+      Shape::RulesIn(core.traits).test(core, other.best, incumbent);
   if (verdict.switches) return {other.best, verdict};
   if (other.why.switches) return {incumbent, verdict};
   // What matters to the reader is why the next case is not opened.
@@ -149,8 +154,9 @@ Choice ChooseBusy(const Core& core, Micros now, ReaderId reader) {
 
 template <typename Shape = AnyShape>
 Choice ChooseAtLook(const Core& core, Micros now, ReaderId reader) {
-  if (Shape::Of(core.traits).rules.switches_at_looks)
+  if (Shape::RulesIn(core.traits).switches_at_looks) {
     return ChooseBusy<Shape>(core, now, reader);
+  }
   return {{core.readers[reader].hand}, {false, Reason::kNoSwitchHere}};
 }
 
@@ -164,7 +170,7 @@ struct Interruption {
 template <typename Shape = AnyShape>
 Interruption ChooseInterruption(const Core& core, Micros now) {
   Interruption chosen;
-  if (!Shape::Of(core.traits).rules.switches_on_news || core.queued == 0) {
+  if (!Shape::RulesIn(core.traits).switches_on_news || core.queued == 0) {
     return chosen;
   }
   Entry lowest = {};
@@ -188,7 +194,7 @@ Interruption ChooseInterruption(const Core& core, Micros now) {
 template <typename Shape = AnyShape>
 Decision Tell(const Core& core, Micros now, ReaderId reader,
               const Choice& choice) {
-  const Slot* slot = choice.best.slot;
+  Slot* slot = choice.best.slot;
   const Slot* hand = core.readers[reader].hand;
   if (slot == nullptr) return {.reader = reader};
   Verdict why = choice.why;

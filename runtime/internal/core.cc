@@ -116,7 +116,7 @@ void Core::Detach(Slot& slot) {
   readers[slot.reader].hand = nullptr;
 }
 
-void Core::Enter(Queue& queue, const Slot& slot) {
+AP_HOT void Core::Enter(Queue& queue, const Slot& slot) {
   MarkSection(queue, slot);
   if (traits.keeps_ages) ages.Add(queue.by_age[slot.level], slot.handle.slot());
   if (traits.weighs_resuming && slot.stage == Stage::kWaiting) {
@@ -124,7 +124,7 @@ void Core::Enter(Queue& queue, const Slot& slot) {
   }
 }
 
-void Core::Leave(Queue& queue, const Slot& slot) {
+AP_HOT void Core::Leave(Queue& queue, const Slot& slot) {
   MarkSection(queue, slot);
   if (traits.keeps_ages)
     ages.Remove(queue.by_age[slot.level], slot.handle.slot());

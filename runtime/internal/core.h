@@ -101,8 +101,7 @@ struct Core {
   template <typename Shape = AnyShape>
   uint64_t Key(const Slot& slot, Stage stage) const {
     const Micros left = stage == Stage::kWaiting ? slot.expected : slot.left;
-    return RankKey(slot.stat,
-                   Shape::Of(traits).rules.rank(beliefs, slot, left));
+    return RankKey(slot.stat, Shape::RulesIn(traits).rank(beliefs, slot, left));
   }
 
   // A waiting case with a new handle, in no queue; the caller sets the rest.
@@ -152,12 +151,12 @@ struct Core {
     } else {
       queue.by_rank.Push({key, slot.handle});
     }
-    if (Shape::Of(traits).rules.switches_on_news) ++queued;
+    if (Shape::RulesIn(traits).switches_on_news) ++queued;
     if (Shape::Of(traits).keeps_records) Enter(queue, slot);
   }
   template <typename Shape>
   void Dequeue(Slot& slot) {
-    if (Shape::Of(traits).rules.switches_on_news) --queued;
+    if (Shape::RulesIn(traits).switches_on_news) --queued;
     if (slot.stage == Stage::kWaiting) {
       Queue& queue = QueueOf<Shape>(slot, Stage::kWaiting);
       queue.by_rank.FetchAhead(slots);

@@ -21,8 +21,8 @@ void Trust::Learn(double claim, bool urgent, double memory) {
   const double fit_slope = (n * products - x * errors) / (n * xx - x * x);
   const double fit_intercept = (errors - fit_slope * x) / n;
 
-  // The squared distance between the lines over the reads, against the
-  // variance of one truth.
+  // Add up, over the reads, the squared distance between the fit and the line
+  // in use. It is significant if it is several times the variance of one truth.
   constexpr double kSignificant = 6;
   const double a = fit_intercept - intercept;
   const double b = fit_slope - slope;

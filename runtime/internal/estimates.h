@@ -9,10 +9,13 @@
 
 namespace alphapoint::internal {
 
-// How far the classifier deserves trust: a least-squares line through its
-// errors (truth less claimed chance), over the claims, with old reads fading.
-// A flag has two claims, so the line is then its two observed error rates. For
-// a classifier that has died, the corrected chance is flat at the prevalence.
+// Corrects the classifier by the truths of finished reads.
+//
+// A "claim" is the chance of urgency that the classifier gave, and its error is
+// the truth, 0 or 1, less the claim. This fits a straight line to the errors by
+// least squares, with old reads counting for less and less. A flag makes only
+// two claims, so its line just joins the two observed rates. For a classifier
+// that has died, the corrected chance is the prevalence whatever the claim.
 struct Trust {
   void Learn(double claim, bool urgent, double memory);
   double Correct(double claim) const;
@@ -22,18 +25,20 @@ struct Trust {
            claims * claims <= reads * squares * (1 + 1e-9) + 1e-9;
   }
 
+  // Fading sums of 1, the claim, its square, the error, and claim times error.
   double reads = 0;
   double claims = 0;
   double squares = 0;
   double errors = 0;
   double products = 0;
-  // The line in use. It follows the fit only on a significant difference:
-  // each change reorders waiting cases against new ones with the same flag.
+  // The line in use. It moves to the fit only when they differ significantly,
+  // because each move reorders waiting cases against new ones with their flag.
   double intercept = 0;
   double slope = 0;
 };
 
-// Expected work that has arrived, over the reader time there was to do it in.
+// How busy the readers are: the expected work that has arrived lately, divided
+// by the time that they had to do it in.
 struct Load {
   void AddArrival(Micros work, Micros gap, uint32_t readers);
   // Below 1. It is 0 while all cases have come together.

@@ -159,7 +159,7 @@ class Search {
   const size_t looks_;
   const double wrong_;  // The chance that a look names any one wrong class.
   const double extra_;  // How much likelier it is to name the true one.
-  const double boost_;
+  const double boost_;  // What naming a class adds to its odds, as a share.
   Chances joint_;
   Chances weights_;
   double chance_ = 0;

@@ -104,6 +104,7 @@ class Heap {
   uint32_t size() const { return end_ - FirstLeaf() + (kRoot - begin_); }
   // kNoEntry in an empty heap.
   const Entry& top() const { return first_page_[begin_]; }
+  uint64_t KeyOf(uint32_t slot) const { return At(places_[slot]).key; }
 
   // A long heap does not fit in the processor's nearest caches. This asks for
   // what will be needed of the best case in each of its quarters. `records`

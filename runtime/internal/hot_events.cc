@@ -1,7 +1,6 @@
 #include "runtime/internal/hot_events.h"
 
 #include <algorithm>
-#include <array>
 #include <cstddef>
 #include <iterator>
 #include <utility>
@@ -66,21 +65,24 @@ template <typename Shape>
 constexpr HotEvents kEvents = {Arrive<Shape>, Next<Shape>, Look<Shape>,
                                Interrupt<Shape>};
 
-template <size_t... kPolicies>
-constexpr auto PlainEvents(std::index_sequence<kPolicies...>) {
-  return std::array{kEvents<PlainShape<static_cast<Policy>(kPolicies)>>...};
+template <template <Policy> typename Shape, size_t... kPolicies>
+const HotEvents& EventsOf(Policy policy, std::index_sequence<kPolicies...>) {
+  static constexpr HotEvents kByPolicy[] = {
+      kEvents<Shape<static_cast<Policy>(kPolicies)>>...};
+  return kByPolicy[static_cast<size_t>(policy)];
 }
 
 }  // namespace
 
 const HotEvents& HotEventsFor([[maybe_unused]] Policy policy,
                               [[maybe_unused]] bool plain) {
-#ifndef __OPTIMIZE_SIZE__
-  static constexpr auto kPlain =
-      PlainEvents(std::make_index_sequence<std::size(kRules)>());
-  if (plain) return kPlain[static_cast<size_t>(policy)];
-#endif
+#ifdef __OPTIMIZE_SIZE__
   return kEvents<AnyShape>;
+#else
+  constexpr std::make_index_sequence<std::size(kRules)> kAll;
+  return plain ? EventsOf<PlainShape>(policy, kAll)
+               : EventsOf<PolicyShape>(policy, kAll);
+#endif
 }
 
 }  // namespace alphapoint::internal

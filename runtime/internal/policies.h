@@ -232,7 +232,14 @@ constexpr const Rules& RulesOf(Policy policy) {
 }
 
 template <Policy kPolicy>
-struct PlainShape {
+struct PolicyShape : AnyShape {
+  static constexpr const Rules& RulesIn(const Traits&) {
+    return RulesOf(kPolicy);
+  }
+};
+
+template <Policy kPolicy>
+struct PlainShape : PolicyShape<kPolicy> {
   static constexpr Traits kTraits = {RulesOf(kPolicy)};
   static constexpr const Traits& Of(const Traits&) { return kTraits; }
 };

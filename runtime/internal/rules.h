@@ -62,11 +62,12 @@ struct Traits {
 };
 
 // Code that must be fast takes a shape as a template argument, and asks it for
-// the traits. This shape serves any list, since it passes on the list's own.
-// PlainShape, in policies.h, gives constants, so the compiler drops every
-// feature that a plain list lacks and calls the policy's rules directly.
+// the traits and the rules. This shape serves any list, since it passes on the
+// list's own. Those in policies.h give constants, so the compiler can call the
+// policy's rules directly, and drop every feature that a plain list lacks.
 struct AnyShape {
   static const Traits& Of(const Traits& traits) { return traits; }
+  static const Rules& RulesIn(const Traits& traits) { return traits.rules; }
 };
 
 // Compiles a function and all that it calls as one piece, except in firmware.

@@ -1,8 +1,9 @@
 // Keeps most unopened cases of equal rank out of their heap.
 //
-// Flags, rounded scores and `fifo` give long queues of few ranks. A run is a
-// list of cases with one key, in order of arrival; only its head is in the
-// heap. A key may have several runs, which the heap then merges.
+// With flags, rounded scores or `fifo`, a long queue has only a few different
+// ranks. Cases with the same key are linked into a list in order of arrival,
+// called a run, and only its first case is in the heap. So most cases join and
+// leave in O(1). A key may have several runs, and the heap then merges them.
 
 #ifndef ALPHAPOINT_RUNTIME_INTERNAL_RUNS_H_
 #define ALPHAPOINT_RUNTIME_INTERNAL_RUNS_H_
