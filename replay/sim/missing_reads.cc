@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <string>
 #include <utility>
+#include <vector>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
@@ -48,12 +50,19 @@ std::vector<int64_t> Medians(Samples samples) {
 
 // A gap between two of a reader's ends tells how long a read takes only if the
 // second case was already waiting, and the reader did not go away.
-Samples Gaps(const Log& log, const Turns& turns, size_t sections) {
-  Samples gaps(sections);
+template <typename Visit>
+void ForEachGap(const Log& log, const Turns& turns, Visit visit) {
   ForEachTurn(log, turns, [&](uint32_t turn, int64_t previous_end) {
     if (log.arrival[turn] > previous_end || log.reader[turn].empty()) return;
     const int64_t gap = log.read_end[turn] - previous_end;
-    if (gap <= kLongestPause) gaps[SectionName(log, turn)].push_back(gap);
+    if (gap <= kLongestPause) visit(SectionName(log, turn), gap);
+  });
+}
+
+Samples Gaps(const Log& log, const Turns& turns, size_t sections) {
+  Samples gaps(sections);
+  ForEachGap(log, turns, [&](uint32_t section, int64_t gap) {
+    gaps[section].push_back(gap);
   });
   return gaps;
 }
@@ -117,10 +126,50 @@ std::string Describe(const Typical& typical, uint64_t cases) {
       least == most ? absl::StrFormat("%.3g minutes", ToMinutes(least))
                     : absl::StrFormat("%.3g to %.3g minutes, by its section",
                                       ToMinutes(least), ToMinutes(most)),
-      " (", typical.source, ").",
-      least > 0 ? ""
-                : " A read of 0 minutes means that reports are signed in "
-                  "batches, which makes triage look better than it is.");
+      " (", typical.source, ").");
+}
+
+// For a log in which most reads were given the typical length.
+void WarnOfBias(const Log& log, const Turns* turns, const Typical& typical,
+                Remarks& remarks) {
+  if (turns == nullptr) {
+    remarks.warnings.emplace_back(
+        "simulated reads are all of the typical length. Real ones vary, so "
+        "real "
+        "waits are longer.");
+    return;
+  }
+  // A read that was longer than typical passes for a wait, which triage then
+  // seems to save. On made-up departments that passes 3 points of the gain
+  // about where the gaps stray by an eighth of the mean turnaround.
+  double gaps = 0;
+  double stray = 0;
+  double empty = 0;
+  ForEachGap(log, *turns, [&](uint32_t section, int64_t gap) {
+    ++gaps;
+    stray += std::abs(gap - typical.by_section[section]);
+    empty += gap == 0;
+  });
+  double turnaround = 0;
+  for (size_t i = 0; i < log.size(); ++i) {
+    turnaround += log.read_end[i] - log.arrival[i];
+  }
+  turnaround /= log.size();
+  constexpr double kFewGaps = 30;
+  if (gaps < kFewGaps) return;
+  if (empty > gaps / 3) {
+    remarks.warnings.emplace_back(
+        "many reports were signed at the same moment as the one before, so end "
+        "times do not show when cases were read, and gains are overstated.");
+  } else if (stray / gaps > turnaround / 8) {
+    remarks.warnings.push_back(absl::StrFormat(
+        "with no start times, a long read cannot be told from a wait. Reads "
+        "here "
+        "vary by about %.3g minutes, against a mean turnaround of %.3g, so "
+        "gains "
+        "are overstated, perhaps by much. Export read_start too if you can.",
+        ToMinutes(stray / gaps), ToMinutes(turnaround)));
+  }
 }
 
 void FillStarts(Log& log) {
@@ -134,7 +183,7 @@ void FillStarts(Log& log) {
 }  // namespace
 
 absl::Status FillReads(std::optional<double> read_minutes, const Turns* turns,
-                       Workload& workload, std::vector<std::string>& notes) {
+                       Workload& workload, Remarks& remarks) {
   Log& log = workload.log;
   const size_t missing =
       log.read.empty() ? log.size() : std::ranges::count(log.read, kNoTime);
@@ -158,7 +207,8 @@ absl::Status FillReads(std::optional<double> read_minutes, const Turns* turns,
     }
     workload.drawn.reads = missing;
     workload.SumWork();
-    notes.push_back(Describe(typical, missing));
+    remarks.notes.push_back(Describe(typical, missing));
+    if (2 * missing > log.size()) WarnOfBias(log, turns, typical, remarks);
   }
   FillStarts(log);
   return absl::OkStatus();

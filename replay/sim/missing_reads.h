@@ -5,10 +5,9 @@
 #define ALPHAPOINT_REPLAY_SIM_MISSING_READS_H_
 
 #include <optional>
-#include <string>
-#include <vector>
 
 #include "absl/status/status.h"
+#include "replay/sim/remarks.h"
 #include "replay/sim/turns.h"
 #include "replay/sim/workload.h"
 
@@ -19,7 +18,7 @@ namespace alphapoint {
 // Where `turns` are given, it is cut short to fit its turn. `read_end` is whole
 // or empty. After an error, which asks for --read_minutes, nothing has changed.
 absl::Status FillReads(std::optional<double> read_minutes, const Turns* turns,
-                       Workload& workload, std::vector<std::string>& notes);
+                       Workload& workload, Remarks& remarks);
 
 // Undoes FillReads, so that a slice can be filled from its own rows alone.
 void ForgetFilledReads(Workload& workload);

@@ -135,10 +135,10 @@ absl::StatusOr<std::optional<Staffing>> CompleteTimes(Source source,
     turns = Turns::Of(log);
     AP_RETURN_IF_ERROR(CheckCount("log", turns->first.size()));
   }
-  AP_RETURN_IF_ERROR(FillReads(
-      settings.has_read_minutes() ? std::optional(settings.read_minutes())
-                                  : std::nullopt,
-      turns ? &*turns : nullptr, workload, remarks.notes));
+  AP_RETURN_IF_ERROR(FillReads(settings.has_read_minutes()
+                                   ? std::optional(settings.read_minutes())
+                                   : std::nullopt,
+                               turns ? &*turns : nullptr, workload, remarks));
   if (turns) return std::optional(Staffing(log, *std::move(turns)));
   if (source != Source::kLoggedShifts) return std::optional<Staffing>();
   AP_ASSIGN_OR_RETURN(const Roster roster, RosterFromLog(log));

@@ -11,17 +11,12 @@
 
 #include "absl/status/statusor.h"
 #include "proto/config.pb.h"
+#include "replay/sim/remarks.h"
 #include "replay/sim/staffing.h"
 #include "replay/sim/workload.h"
 #include "trace/import/roster.h"
 
 namespace alphapoint {
-
-// What the user is to be told on the way.
-struct Remarks {
-  std::vector<std::string> notes;
-  std::vector<std::string> warnings;
-};
 
 // The sections of a log's column.
 struct Sections {

@@ -41,7 +41,8 @@ struct DutyChange {
 };
 
 template <typename T>
-concept ReadersTime = requires(T time, ReaderId reader, uint32_t index) {
+concept ReadersTime = requires(T time, ReaderId reader, uint32_t index,
+                               int64_t now) {
   // Whether a case that is set aside must stay with its reader.
   { T::kOwnSetAsides } -> std::convertible_to<bool>;
   // Whether a read may last longer or shorter than it did in the log.
@@ -57,7 +58,7 @@ concept ReadersTime = requires(T time, ReaderId reader, uint32_t index) {
   { time.InOvertime(reader) } -> std::same_as<bool>;
   // The reader opens a case. Returns how long the whole read lasts.
   { time.Open(reader, index) } -> std::same_as<int64_t>;
-  { time.Finish(reader) } -> std::same_as<Pause>;
+  { time.Finish(reader, now) } -> std::same_as<Pause>;
 };
 
 // Simulated readers. Whoever has the last shift of a section stays on after it,
@@ -84,7 +85,7 @@ class ShiftTime {
   int64_t Open(ReaderId id, uint32_t index) const {
     return speeds_vary_ ? Scale(reads_[index], 1 / Speed(id)) : reads_[index];
   }
-  Pause Finish(ReaderId) const { return {}; }
+  Pause Finish(ReaderId, int64_t /*now*/) const { return {}; }
 
  private:
   struct Reader {
@@ -140,11 +141,19 @@ class TurnTime {
     place = At(next_[place.turn], place.end);
     return length;
   }
-  Pause Finish(ReaderId id) {
+  Pause Finish(ReaderId id, int64_t now) {
     auto& [to_open, to_finish] = readers_[id];
     const uint32_t next = next_[to_finish.turn];
-    to_finish = next == to_open.turn ? to_open : At(next, to_finish.end);
-    return PauseBefore(to_finish);
+    if (next == to_open.turn) {
+      to_finish = to_open;
+      return PauseBefore(to_finish);
+    }
+    // After a switch to a short turn, this finish comes sooner than the
+    // recorded one. To wait out the difference would be idleness that the log
+    // never had.
+    const int64_t ahead = std::max<int64_t>(to_finish.end - now, 0);
+    to_finish = At(next, to_finish.end);
+    return {to_finish.start - ahead, false};
   }
 
  private:

@@ -318,7 +318,7 @@ class Simulation {
                             informant_.OnFinish(IndexOf(read.handle))));
     ledger_.Finish(read, id, now_);
     read.handle = {};
-    Rest(id, time_.Finish(id));
+    Rest(id, time_.Finish(id, now_));
   }
 
   // Returns whether a reader took up a case.

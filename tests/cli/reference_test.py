@@ -162,8 +162,15 @@ class OnTurns(Reference):
         return False
 
     def at_work(self, reader):
-        coming = self.turns[reader][self.counts(reader)[1]:]
-        return coming and self.now >= coming[0][0]
+        turns, (opened, finished) = self.turns[reader], self.counts(reader)
+        if finished == len(turns):
+            return False
+        if opened > finished:
+            last = max(c.finish or 0 for c in self.cases if c.owner == reader)
+            pause = turns[finished][0] - sum(turns[finished - 1][:2])
+            if self.now >= last + pause:
+                return True
+        return self.now >= turns[finished][0]
 
     def open(self, reader, case):
         case.read = self.turns[reader][self.counts(reader)[0]][1]

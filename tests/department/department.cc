@@ -214,6 +214,14 @@ class World {
            (policy_ == Policy::kBeta && score > kBeta);
   }
 
+  // A reader opens no more once the work that they owe fills their shift, so
+  // that switching does not simply make them work longer hours.
+  bool HasTime(const Worker& worker, int64_t owed) const {
+    for (const auto& [study, left] : worker.set_aside) owed += left;
+    for (const Duty& duty : worker.duties) owed += duty.length;
+    return now_ + owed < worker.shift_end;
+  }
+
   void PlanNextShift(Worker& worker) const {
     do {
       ++worker.day;
@@ -252,7 +260,8 @@ class World {
       worker.interruptible =
           design_.flags_cut_duties && !worker.duties[0].lunch;
       worker.duties.pop_front();
-    } else if (!worker.set_aside.empty() && !WorthSwitchingTo(best)) {
+    } else if (!worker.set_aside.empty() &&
+               !(WorthSwitchingTo(best) && HasTime(worker, 0))) {
       Resume(worker);
     } else if (best >= 0) {
       Open(worker, best);
@@ -280,8 +289,8 @@ class World {
   void Look(Worker& worker) {
     const int64_t left = std::exchange(worker.after_look, 0);
     const int best = Best(worker);
-    if (!studies_[worker.hand].urgent && now_ < worker.shift_end &&
-        WorthSwitchingTo(best)) {
+    if (!studies_[worker.hand].urgent && WorthSwitchingTo(best) &&
+        HasTime(worker, left)) {
       worker.set_aside[worker.hand] = left * design_.resume_factor;
       return Open(worker, best);
     }

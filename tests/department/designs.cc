@@ -114,6 +114,10 @@ std::vector<Design> AwkwardDesigns() {
   add("slow_resuming").resume_factor = 1.5;
   add("alarms").flags_cut_duties = true;
   add("batch_signing").signing_minutes = 30;
+  designs.push_back(Teleradiology());
+  designs.back().name = "short_queue";
+  designs.back().load = 0.6;
+  designs.back().even_share = 0;
   return designs;
 }
 
