@@ -122,7 +122,7 @@ std::string Describe(const Typical& typical, uint64_t cases) {
   const auto [least, most] = std::ranges::minmax(typical.by_section);
   return absl::StrCat(
       "the log has no read time for ", Counted(cases, "case"),
-      ", so a read is taken to last ",
+      ", so a typical read is taken to last ",
       least == most ? absl::StrFormat("%.3g minutes", ToMinutes(least))
                     : absl::StrFormat("%.3g to %.3g minutes, by its section",
                                       ToMinutes(least), ToMinutes(most)),
@@ -139,9 +139,8 @@ void WarnOfBias(const Log& log, const Turns* turns, const Typical& typical,
         "waits are longer.");
     return;
   }
-  // A read that was longer than typical passes for a wait, which triage then
-  // seems to save. On made-up departments that passes 3 points of the gain
-  // about where the gaps stray by an eighth of the mean turnaround.
+  // A very long read passes for a wait, which triage then seems to save. That
+  // matters where reads vary by much, next to the time that cases take in all.
   double gaps = 0;
   double stray = 0;
   double empty = 0;
@@ -161,7 +160,7 @@ void WarnOfBias(const Log& log, const Turns* turns, const Typical& typical,
     remarks.warnings.emplace_back(
         "many reports were signed at the same moment as the one before, so end "
         "times do not show when cases were read, and gains are overstated.");
-  } else if (stray / gaps > turnaround / 8) {
+  } else if (stray / gaps > turnaround / 6) {
     remarks.warnings.push_back(absl::StrFormat(
         "with no start times, a long read cannot be told from a wait. Reads "
         "here "
@@ -170,6 +169,18 @@ void WarnOfBias(const Log& log, const Turns* turns, const Typical& typical,
         "are overstated, perhaps by much. Export read_start too if you can.",
         ToMinutes(stray / gaps), ToMinutes(turnaround)));
   }
+}
+
+// The length of a turn whose read is the typical one so far. Half of all reads
+// are longer than a median, and cutting those down would turn reading into
+// waiting. So an estimated read takes all the room that it has, unless that is
+// more than twice its length.
+int64_t FitToTurn(const Log& log, uint32_t turn, int64_t previous_end,
+                  bool estimated) {
+  const int64_t typical = log.read[turn];
+  const int64_t room =
+      log.read_end[turn] - TurnStart(log, turn, kMaxLogWork, previous_end);
+  return estimated && room <= 2 * typical ? room : std::min(room, typical);
 }
 
 void FillStarts(Log& log) {
@@ -201,8 +212,8 @@ absl::Status FillReads(std::optional<double> read_minutes, const Turns* turns,
     if (turns != nullptr) {
       ForEachTurn(log, *turns, [&](uint32_t turn, int64_t previous_end) {
         if (!filled[turn]) return;
-        log.read[turn] = log.read_end[turn] -
-                         TurnStart(log, turn, log.read[turn], previous_end);
+        log.read[turn] =
+            FitToTurn(log, turn, previous_end, !read_minutes.has_value());
       });
     }
     workload.drawn.reads = missing;

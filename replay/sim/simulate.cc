@@ -2,13 +2,11 @@
 
 #include "replay/sim/readers_time.h"
 #include "replay/sim/simulation.h"
-#include "replay/sim/turns.h"
 
 namespace alphapoint {
 namespace {
 
-absl::StatusOr<Schedule> Recorded(const Scenario& scenario, bool per_case) {
-  const Log& log = scenario.log();
+absl::StatusOr<Schedule> Recorded(const Log& log, bool per_case) {
   if (log.read_end.empty()) {
     return absl::FailedPreconditionError(
         "the policy \"recorded\" needs a log with read_start and read_end, or "
@@ -16,15 +14,6 @@ absl::StatusOr<Schedule> Recorded(const Scenario& scenario, bool per_case) {
   }
   Schedule schedule = {.finish = log.read_end};
   for (uint32_t count : log.set_asides) schedule.total_set_asides += count;
-  if (scenario.staffing->turns()) {
-    schedule.read.resize(log.size());
-    ForEachTurn(log, scenario.staffing->recorded_turns(),
-                [&](uint32_t turn, int64_t previous_end) {
-                  schedule.read[turn] =
-                      log.read_end[turn] -
-                      TurnStart(log, turn, log.read[turn], previous_end);
-                });
-  }
   if (per_case) {
     schedule.start = log.read_start;
     schedule.reader = log.reader.index;
@@ -39,7 +28,7 @@ absl::StatusOr<Schedule> Recorded(const Scenario& scenario, bool per_case) {
 absl::StatusOr<Schedule> Simulate(const Scenario& scenario,
                                   const Strategy& strategy,
                                   const SimulateOptions& options) {
-  if (strategy.recorded) return Recorded(scenario, options.per_case);
+  if (strategy.recorded) return Recorded(scenario.log(), options.per_case);
   return scenario.staffing->turns()
              ? Simulation<TurnTime>(scenario, strategy, options).Run()
              : Simulation<ShiftTime>(scenario, strategy, options).Run();

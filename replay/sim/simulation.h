@@ -2,7 +2,8 @@
 // instant, and has the readers do as it decides.
 //
 // Three parts stand around it. The Informant says what the scheduler may know,
-// the ReadersTime says when readers can work, and the Ledger keeps the results.
+// the ReadersTime says when readers can work, and the Logbook keeps the
+// results.
 
 #ifndef ALPHAPOINT_REPLAY_SIM_SIMULATION_H_
 #define ALPHAPOINT_REPLAY_SIM_SIMULATION_H_
@@ -22,7 +23,7 @@
 #include "host/owning_scheduler.h"
 #include "replay/sim/agenda.h"
 #include "replay/sim/informant.h"
-#include "replay/sim/ledger.h"
+#include "replay/sim/logbook.h"
 #include "replay/sim/random.h"
 #include "replay/sim/readers_time.h"
 #include "replay/sim/simulate.h"
@@ -39,7 +40,7 @@ class Simulation {
         log_(scenario.log()),
         informant_(scenario, strategy),
         time_(scenario),
-        ledger_(scenario, options, time_.changes_lengths()),
+        logbook_(scenario, options, time_.changes_lengths()),
         follow_(informant_.oracle() || strategy.policy == Policy::kFifo
                     ? 1
                     : scenario.follow),
@@ -51,10 +52,11 @@ class Simulation {
 
   absl::StatusOr<Schedule> Run() && {
     AP_RETURN_IF_ERROR(Start());
-    while (ledger_.finished() < log_.size() && error_ == Error::kOk && Step()) {
+    while (logbook_.finished() < log_.size() && error_ == Error::kOk &&
+           Step()) {
     }
     AP_RETURN_IF_ERROR(Problem());
-    return std::move(ledger_).Close(now_);
+    return std::move(logbook_).Close(now_);
   }
 
  private:
@@ -120,7 +122,7 @@ class Simulation {
     const bool logged =
         scenario_.staffing->source() == Staffing::Source::kLoggedShifts;
     const size_t unread =
-        log_.size() - ledger_.finished() + (logged ? 0 : opened_in_overtime_);
+        log_.size() - logbook_.finished() + (logged ? 0 : opened_in_overtime_);
     if (unread == 0) return absl::OkStatus();
     return absl::FailedPreconditionError(absl::StrCat(
         "the roster can never finish this log: its last shift",
@@ -242,7 +244,7 @@ class Simulation {
     const bool returned = reader.set_asides > 0;
     for (; reader.set_asides > 0; --reader.set_asides, ++waiting_) {
       const CaseHandle handle = scheduler_.FirstSetAside(change.reader);
-      if (Check(scheduler_.PutBack({now_}, handle))) ledger_.PutBack(handle);
+      if (Check(scheduler_.PutBack({now_}, handle))) logbook_.PutBack(handle);
     }
     SetOnDuty(change.reader, false);
     SetFree(change.reader, false);
@@ -316,7 +318,7 @@ class Simulation {
     Read& read = readers_[id].read;
     Check(scheduler_.Finish({now_}, id, read.handle,
                             informant_.OnFinish(IndexOf(read.handle))));
-    ledger_.Finish(read, id, now_);
+    logbook_.Finish(read, id, now_);
     read.handle = {};
     Rest(id, time_.Finish(id, now_));
   }
@@ -333,18 +335,18 @@ class Simulation {
     const bool resumes = decision->action == Action::kResume;
     --(resumes && reader.set_asides > 0 ? reader.set_asides : waiting_);
     if (decision->set_aside) {
-      ledger_.SetAside(reader.read, id, now_);
+      logbook_.SetAside(reader.read, id, now_);
       ++(scheduler_.FirstSetAside(id) ? reader.set_asides : waiting_);
     }
     if (resumes) {
-      reader.read = ledger_.Resume(handle, now_, time_.Speed(id));
+      reader.read = logbook_.Resume(handle, now_, time_.Speed(id));
     } else {
-      reader.read = ledger_.Open(handle, now_, time_.Open(id, IndexOf(handle)),
-                                 time_.Speed(id));
+      reader.read = logbook_.Open(handle, now_, time_.Open(id, IndexOf(handle)),
+                                  time_.Speed(id));
       if (looks_ || interrupts_) TellSections(id);
     }
-    if (decision->reason == Reason::kOverdue) ledger_.CountOverdue(*decision);
-    if (time_.InOvertime(id) && ledger_.CountOvertime(handle)) {
+    if (decision->reason == Reason::kOverdue) logbook_.CountOverdue(*decision);
+    if (time_.InOvertime(id) && logbook_.CountOvertime(handle)) {
       ++opened_in_overtime_;
       unread_section_ = scenario_.SectionOf(IndexOf(handle));
     }
@@ -370,7 +372,7 @@ class Simulation {
     const int64_t left =
         read.whole -
         Scale(read.whole, own > 0 ? own : config.alphas[read.looks]);
-    return read.resumed ? std::min(ledger_.Slowed(left), read.left) : left;
+    return read.resumed ? std::min(logbook_.Slowed(left), read.left) : left;
   }
 
   bool Check(Error error) {
@@ -382,7 +384,7 @@ class Simulation {
   const Log& log_;
   const Informant informant_;
   Time time_;
-  Ledger ledger_;
+  Logbook logbook_;
   OwningScheduler scheduler_;
   bool looks_ = false;
   bool interrupts_ = false;

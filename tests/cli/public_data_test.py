@@ -51,14 +51,21 @@ class PublicData(ProgramTest):
         self.assertLess(levels["gittins"]["versus_baseline"]["ratio"], 0.5)
 
     def test_call_centre(self):
-        urgent, routine = self.policies(
-            DATA / "call_centre.tsv", "--policy=recorded",
+        found = self.policies(
+            DATA / "call_centre.tsv", "--policy=recorded,fifo,priority",
             "--time_format=%y%m%d %H:%M:%S", "--flagged_values=2",
             "--urgent_values=2",
             "--columns=case_id=line+call_id,arrival=date+vru_entry,"
             "read_start=date+ser_start,read_end=date+ser_exit,"
-            "flagged=priority,urgent=priority,reader=server",
-        )["recorded"]["classes"]
+            "flagged=priority,urgent=priority,reader=server,section=type")
+        for policy, waits, cost in (("recorded", [70.0, 40.3], 798529),
+                                    ("fifo", [78.2, 40.2], 806294),
+                                    ("priority", [59.6, 48.2], 759503)):
+            self.assertEqual([round(60 * each["mean_wait"], 1)
+                              for each in found[policy]["classes"]], waits)
+            # Calls that come in the same second may be taken in either order.
+            self.assert_near(found[policy]["weighted_turnaround"], cost, 5e-4)
+        urgent, routine = found["recorded"]["classes"]
         self.assertEqual((urgent["cases"], round(urgent["mean_turnaround"], 5),
                           round(routine["mean_turnaround"], 5)),
                          (8005, 4.58360, 3.48177))

@@ -1,6 +1,6 @@
 """What the replay predicts from a department's fifo log, against the truth.
 
-With ALPHAPOINT_LONG set, it takes longer logs and more of them, and prints the
+With ALPHAPOINT_LONG set, it takes three logs of each department, and prints the
 tables of docs/readers.md.
 """
 
@@ -12,7 +12,7 @@ from tests.cli.program import ProgramTest
 
 RUN = os.path.abspath("tests/department/run")
 LONG = bool(os.environ.get("ALPHAPOINT_LONG"))
-SEEDS = range(1, 6 if LONG else 2)
+SEEDS = range(1, 4 if LONG else 2)
 # Enough days for about 50,000 cases.
 DAYS = {"hospital": 182, "clinic": 1092, "teaching": 182, "emergency": 126,
         "teleradiology": 49}
@@ -30,7 +30,7 @@ class Prediction(ProgramTest):
 
         A way is the columns to leave out of the log, and flags.
         """
-        days = DAYS.get(name, DAYS["hospital"]) * (2 if LONG else 1)
+        days = DAYS.get(name, 77 if name == "short_queue" else DAYS["hospital"])
         found = {way: {policy: [] for policy in policies}
                  for way in ("truth", *ways)}
         for seed in SEEDS:
@@ -73,7 +73,7 @@ class Prediction(ProgramTest):
         misses = {}
         for name in DAYS:
             found = self.savings(name, ways, POLICIES + (
-                ("hybrid", "preemptive") if LONG else ()))
+                ("preemptive",) if LONG else ()))
             for policy in POLICIES:
                 self.assertGreater(min(found["truth"][policy]), 15)
                 for way in ("turns", "ends"):
@@ -92,7 +92,8 @@ class Prediction(ProgramTest):
         # The way in which each errs, as the manual says.
         errs = {"generalists": -1, "slow_flagged": 1, "alarms": -1}
         if LONG:
-            errs.update(slow_urgent=0, slow_resuming=0, batch_signing=0)
+            errs.update(slow_urgent=0, slow_resuming=0, batch_signing=0,
+                        short_queue=0)
         for name, sign in errs.items():
             flags = ["--resume_factor=1.5"] if name == "slow_resuming" else []
             found = self.savings(

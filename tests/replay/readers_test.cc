@@ -76,13 +76,12 @@ TEST(Turns, FinishTimesAreTheRecordedOnesDealtAnew) {
     ASSERT_TRUE(scenario.staffing->turns());
     const auto turns = [&](const char* policy) {
       const Schedule schedule = department.Run(policy);
-      std::multiset<std::tuple<std::string, std::string, int64_t, int64_t>> all;
+      std::multiset<std::tuple<std::string, std::string, int64_t>> all;
       for (size_t i = 0; i < log.size(); ++i) {
         const bool recorded = Named(policy).recorded;
         all.emplace(recorded ? log.reader[i]
                              : scenario.staffing->names()[schedule.reader[i]],
-                    log.section[i], schedule.finish[i],
-                    ReadsOf(scenario, schedule)[i]);
+                    log.section[i], schedule.finish[i]);
         EXPECT_GE(schedule.finish[i] - ReadsOf(scenario, schedule)[i],
                   log.arrival[i]);
       }
@@ -93,6 +92,31 @@ TEST(Turns, FinishTimesAreTheRecordedOnesDealtAnew) {
     EXPECT_EQ(turns("priority"), turns("recorded")) << trial;
   }
   EXPECT_GT(reordered, 400);
+}
+
+TEST(Turns, ASwitchToAShortTurnAddsNoIdleness) {
+  Log log = LogOf({{0, 10, 1, 0}, {1, 5, 0, 1}});
+  log.read_end = {10 * kMinute, 20 * kMinute};
+  log.reader = {{"x"}, {0, 0}};
+  // The urgent case is read from 4 to 9, and the recorded pause takes 5 more.
+  EXPECT_EQ(Department(log, {}).Run("beta").finish,
+            (std::vector{20 * kMinute, 9 * kMinute}));
+}
+
+TEST(Turns, PredictAQueueWhoseReadersNeverPause) {
+  const Department truth(
+      Parse("cases: 60000 load: 0.8 readers: 3 auc: 0.9 "
+            "read_distribution: 'exponential'"));
+  const Schedule record = truth.Run("fifo");
+  Log log = truth.scenario.log();
+  log.read_end = record.finish;
+  log.reader = {{"x", "y", "z"}, record.reader};
+  const Department turns(log, {});
+  for (const char* policy : {"priority", "beta"}) {
+    EXPECT_NEAR(turns.Cost(policy) / turns.Cost("fifo"),
+                truth.Cost(policy) / truth.Cost("fifo"), 0.02)
+        << policy;
+  }
 }
 
 // No reader is in two places, and no case is read before it comes.
@@ -280,7 +304,10 @@ TEST(MissingReads, TakeTheMedianGapOfCasesThatWereWaiting) {
   const Scenario scenario = Department(log, {}).scenario;
   std::vector<int64_t> minutes;
   for (int64_t read : scenario.log().read) minutes.push_back(read / kMinute);
-  EXPECT_EQ(minutes, (std::vector<int64_t>{6, 4, 6, 6, 6, 20, 6}));
+  EXPECT_EQ(minutes, (std::vector<int64_t>{10, 4, 6, 6, 8, 20, 6}));
+  const Scenario given = Department(log, Parse("read_minutes: 6")).scenario;
+  EXPECT_EQ(given.log().read[0], 6 * kMinute);
+  EXPECT_EQ(given.log().read[1], 4 * kMinute);
   log.reader = {};
   EXPECT_TRUE(IsUsageError(Prepare(log, {}).status()));
 }

@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Times whole processes of the program, beside SimPy in the same run.
+"""Times whole processes of the program, beside SimPy and a hand-written loop.
 
 Each figure is the best of three. Usage: run.py PROGRAM
 """
@@ -13,8 +13,12 @@ from typing import NamedTuple
 
 PROGRAM = os.path.abspath(sys.argv[1])
 PEER = os.path.abspath("tests/benchmarks/replay/simpy_peer.py")
+HAND_LOOP = os.path.abspath("tests/benchmarks/replay/hand_loop")
+RECORD = os.path.abspath("tests/benchmarks/replay/record")
 MILLION = 1_000_000
 QUEUE = ["--read_distribution=exponential"]
+MANY = ["--load=0.8", "--auc=0.9", "--readers=20", "--daily_swing=0.2"]
+LEVELS = "--levels=ed:8:60,inpatient:3:240,outpatient:1:720"
 
 
 class Cost(NamedTuple):
@@ -43,24 +47,57 @@ def generate(name, cases, *flags):
                    *QUEUE, *flags, runs=1)
 
 
-def replay_rates(peer):
+def replay_rates(peer, limit):
     print("\nOne policy, from a trace      policy    M cases/CPU s  × SimPy  "
-          "of the 1 M rate  bytes a case  (generate)")
-    for name, *flags in (("flags, load 0.8", "--load=0.8"),
-                         ("scores, load 0.8", "--load=0.8", "--auc=0.9"),
+          "hand loop ×  10 M over 1 M  bytes a case  (generate)")
+    costs = {}
+
+    def rows(name, made, policies, *flags):
+        for policy in policies:
+            small, large = (
+                measure(PROGRAM, "replay", log, f"--policy={policy}", *flags)
+                for log in ("small", "large"))
+            costs[name, policy] = large.cpu
+            rate = 10 * MILLION / large.cpu
+            print(f"{name:30}{policy:10}{rate / MILLION:13.1f}"
+                  f"{rate / peer:9.0f}{limit / rate:13.1f}"
+                  f"{large.cpu / small.cpu:15.1f}"
+                  f"{large.memory / 10 / MILLION:14.0f}"
+                  f"{made.memory / 10 / MILLION:12.0f}", flush=True)
+
+    def both(*flags):
+        generate("small", MILLION, *flags)
+        return generate("large", 10 * MILLION, *flags)
+
+    rows("flags, load 0.8", both("--load=0.8"), ("fifo", "priority", "beta"))
+    for name, *flags in (("scores, load 0.8", "--load=0.8", "--auc=0.9"),
                          ("flags, load 1.5", "--load=1.5"),
                          ("scores, load 1.5", "--load=1.5", "--auc=0.9"),
                          ("flags, one batch", "--batch")):
-        generate("small", MILLION, *flags)
-        made = generate("large", 10 * MILLION, *flags)
-        for policy in ("fifo", "beta"):
-            small, large = (measure(PROGRAM, "replay", log, f"--policy={policy}")
-                            for log in ("small", "large"))
-            rate = 10 * MILLION / large.cpu
-            print(f"{name:30}{policy:10}{rate / MILLION:13.1f}"
-                  f"{rate / peer:9.0f}{10 * small.cpu / large.cpu:17.0%}"
-                  f"{large.memory / 10 / MILLION:14.0f}"
-                  f"{made.memory / 10 / MILLION:12.0f}", flush=True)
+        rows(name, both(*flags), ("fifo", "beta"))
+    plain, whole = "20 readers, scores, swing", "the same, everything on"
+    rows(plain, both(*MANY), ("priority", "beta"), "--readers=20")
+    made = both(*MANY, LEVELS, "--sections=a,b,c", "--devices=x,y")
+    for log in ("small", "large"):
+        measure(RECORD, log, "20", log, runs=1)
+    rows(whole, made, ("priority", "beta"), LEVELS)
+    for policy in ("priority", "beta"):
+        print(f"Turns, 3 sections, 3 levels and 2 devices cost {policy} "
+              f"{costs[whole, policy] / costs[plain, policy]:.1f} times as much")
+
+
+def decisions(peer):
+    print("\n1 M cases, 20 readers                   CPU s  × SimPy  bytes a case")
+    generate("small", MILLION, *MANY)
+    limited = ["sh", "-c", 'ulimit -v 300000 && exec "$@"', "-", PROGRAM]
+    for name, *words in (
+            ("the usual policies, ulimit -v 300000", *limited, "replay"),
+            ("tune", PROGRAM, "tune", "--output=tuned"),
+            ("tune --cap_wait=240", PROGRAM, "tune", "--output=tuned",
+             "--cap_wait=240")):
+        cost = measure(*words, "small", "--readers=20")
+        print(f"{name:38}{cost.cpu:7.2f}{MILLION / cost.cpu / peer:9.1f}"
+              f"{cost.memory / MILLION:14.0f}", flush=True)
 
 
 def two_cores():
@@ -101,7 +138,10 @@ def main():
         os.chdir(folder)
         peer = 200_000 / measure(sys.executable, PEER, "200000").cpu
         print(f"SimPy: {peer:,.0f} cases a CPU second")
-        replay_rates(peer)
+        limit = 10 * MILLION / measure(HAND_LOOP, str(10 * MILLION)).cpu
+        print(f"A loop written for that one model: {limit:,.0f}")
+        replay_rates(peer, limit)
+        decisions(peer)
         two_cores()
         csv_import()
 

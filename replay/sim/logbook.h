@@ -1,8 +1,8 @@
 // Writes down what happens in a simulation, as its Schedule, and keeps what the
 // scheduler must not know of a case that is set aside.
 
-#ifndef ALPHAPOINT_REPLAY_SIM_LEDGER_H_
-#define ALPHAPOINT_REPLAY_SIM_LEDGER_H_
+#ifndef ALPHAPOINT_REPLAY_SIM_LOGBOOK_H_
+#define ALPHAPOINT_REPLAY_SIM_LOGBOOK_H_
 
 #include <cstddef>
 #include <cstdint>
@@ -30,10 +30,10 @@ struct Read {
   bool resumed = false;
 };
 
-class Ledger {
+class Logbook {
  public:
-  Ledger(const Scenario& scenario, const SimulateOptions& options,
-         bool changes_lengths)
+  Logbook(const Scenario& scenario, const SimulateOptions& options,
+          bool changes_lengths)
       : reads_(scenario.log().read.data()),
         options_(options),
         resume_factor_(scenario.config.resume_factor),
@@ -181,4 +181,4 @@ class Ledger {
 
 }  // namespace alphapoint
 
-#endif  // ALPHAPOINT_REPLAY_SIM_LEDGER_H_
+#endif  // ALPHAPOINT_REPLAY_SIM_LOGBOOK_H_
