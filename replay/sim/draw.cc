@@ -91,10 +91,10 @@ absl::Status CheckRates(const Settings& settings, const Workload& workload,
                                 " of its ", Counted(workload.size(), "case")));
   }
   if (drawn.predictions > 0) gaps.emplace_back("has no AI score or flag");
-  return UsageError(absl::StrCat(
+  return absl::FailedPreconditionError(absl::StrCat(
       "the log ", absl::StrJoin(gaps, ", and "),
       ". To have what is missing drawn at random, give ",
-      absl::StrJoin(lacking, " and "), ".",
+      absl::StrJoin(lacking, ", and "), ".",
       drawn.truths > 0 ? RatesOfTheRest(workload.log, predictor) : ""));
 }
 

@@ -16,7 +16,7 @@ namespace alphapoint {
 
 // Predictions are drawn only where the log has no such column: an empty cell
 // means that the AI did not run. A missing truth is drawn given the case's
-// prediction. Where rates are lacking, a usage error names their flags.
+// prediction. Where rates are lacking, the error names their flags.
 absl::Status DrawMissing(const Settings& settings, Workload& workload,
                          std::vector<std::string>& warnings);
 

@@ -55,7 +55,10 @@ class Informant {
   }
 
   // What the results that have come by `now` say. It may point into `room`.
-  Prediction Score(size_t i, int64_t now, Chances& room) const {
+  // Inlined, this answer and AtLook's are built piecemeal and then copied,
+  // which stalls the processor.
+  [[gnu::noinline]] Prediction Score(size_t i, int64_t now,
+                                     Chances& room) const {
     if (told_ >= Told::kTrueScores) return Truth(i, now, room);
     return predictor_.Predict(
         i, results_take_time_ ? now : LogPredictor::kEventually, room);
@@ -82,7 +85,7 @@ class Informant {
   // What the reader makes of a case at its look number `look`, from 0. It
   // depends on the seed and the case's id alone, so that every policy, and
   // every order of the rows, meets the same looks.
-  Finding AtLook(size_t i, uint32_t look) const {
+  [[gnu::noinline]] Finding AtLook(size_t i, uint32_t look) const {
     if (!oracle() && !log_.posterior.empty() &&
         !std::isnan(log_.posterior[i])) {
       return Finding::Posterior(log_.posterior[i]);

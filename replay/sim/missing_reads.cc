@@ -113,7 +113,7 @@ absl::StatusOr<Typical> TypicalReads(const Log& log,
         std::move(medians),
         "the median of the other reads; --read_minutes sets another"};
   }
-  return UsageError(
+  return absl::NotFoundError(
       "the log does not show how long a read takes. Give a typical time, as in "
       "--read_minutes=8");
 }

@@ -16,7 +16,7 @@ namespace alphapoint {
 // A missing read takes its section's typical time. That is `read_minutes`, or
 // else the median gap between a reader's ends, or else the median known read.
 // Where `turns` are given, it is then fitted to its turn. `read_end` is whole
-// or empty. After an error, which asks for --read_minutes, nothing has changed.
+// or empty. With no typical time, the error is kNotFound and nothing changes.
 absl::Status FillReads(std::optional<double> read_minutes, const Turns* turns,
                        Workload& workload, Remarks& remarks);
 

@@ -183,9 +183,7 @@ absl::StatusOr<Scenario> PrepareToDescribe(Log log, const Settings& settings) {
   Preparation steps(std::move(log), settings, source, std::move(remarks));
   if (all_ended) {
     const absl::Status status = steps.CompleteTimes();
-    const bool asks_for_minutes =
-        IsUsageError(status) && !settings.has_read_minutes();
-    if (!asks_for_minutes) AP_RETURN_IF_ERROR(status);
+    if (!absl::IsNotFound(status)) AP_RETURN_IF_ERROR(status);
   }
   AP_RETURN_IF_ERROR(steps.AddReaders(nullptr));
   return std::move(steps).Finish();

@@ -7,8 +7,8 @@
 #include <tuple>
 #include <vector>
 
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
-#include "base/status.h"
 #include "gtest/gtest.h"
 #include "replay/sim/random.h"
 #include "tests/replay/logs.h"
@@ -46,6 +46,10 @@ Log UntidyLog(Random& random, size_t cases) {
     log.level.index.push_back(random.Below(2));
   }
   return log;
+}
+
+bool Names(const absl::Status& error, const char* flag) {
+  return absl::StrContains(error.message(), flag);
 }
 
 Settings MixedSettings(int trial) {
@@ -309,7 +313,8 @@ TEST(MissingReads, TakeTheMedianGapOfCasesThatWereWaiting) {
   EXPECT_EQ(given.log().read[0], 6 * kMinute);
   EXPECT_EQ(given.log().read[1], 4 * kMinute);
   log.reader = {};
-  EXPECT_TRUE(IsUsageError(Prepare(log, {}).status()));
+  EXPECT_TRUE(Names(Prepare(log, {}).status(), "--read_minutes"));
+  EXPECT_TRUE(PrepareToDescribe(log, {}).ok());
 }
 
 TEST(Drawing, MeetsTheGivenRatesAndKeepsWhatIsKnown) {
@@ -322,7 +327,7 @@ TEST(Drawing, MeetsTheGivenRatesAndKeepsWhatIsKnown) {
     if (lacks & 1)
       std::fill(log.truth.begin() + 100, log.truth.end(), kNoClass);
     if (lacks & 2) log.predicted = {};
-    EXPECT_TRUE(IsUsageError(Prepare(log, {}).status()));
+    EXPECT_TRUE(Names(Prepare(log, {}).status(), "--sensitivity"));
     const Scenario scenario = Department(log, settings).scenario;
     EXPECT_EQ(scenario.workload->drawn.truths, lacks & 1 ? 39'900U : 0U);
     EXPECT_EQ(scenario.workload->drawn.predictions, lacks & 2 ? 40'000U : 0U);
