@@ -190,7 +190,7 @@ class AdviceTest(ExportTest):
 
     def test_replay_names_the_rates_that_it_needs(self):
         for log in ("no_truth.csv", "no_ai.csv"):
-            error = self.call("replay", log, status=2).stderr
+            error = self.call("replay", log, status=1).stderr
             rates = set(re.findall(
                 "--(?:prevalence|sensitivity|specificity)", error))
             self.call("replay", log, *(f"{rate}=0.7" for rate in rates))
