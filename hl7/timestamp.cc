@@ -12,7 +12,7 @@ bool AllDigits(std::string_view text) {
   return std::all_of(text.begin(), text.end(), IsDigit);
 }
 
-int Number(std::string_view digits) {
+int ValueOfDigits(std::string_view digits) {
   int number = 0;
   for (const char c : digits) number = 10 * number + (c - '0');
   return number;
@@ -27,8 +27,8 @@ std::optional<int> OffsetOf(std::string_view text) {
   if ((text[0] != '+' && text[0] != '-') || !AllDigits(text.substr(1))) {
     return std::nullopt;
   }
-  const int hours = Number(text.substr(1, 2));
-  const int minutes = Number(text.substr(3));
+  const int hours = ValueOfDigits(text.substr(1, 2));
+  const int minutes = ValueOfDigits(text.substr(3));
   if (hours > 14 || minutes > 59) return std::nullopt;
   return (text[0] == '-' ? -60 : 60) * (60 * hours + minutes);
 }
@@ -50,8 +50,8 @@ std::optional<int64_t> ParseTime(std::string_view text,
   if ((text.size() != 12 && text.size() != 14) || !AllDigits(text)) {
     return std::nullopt;
   }
-  const auto two = [&](size_t at) { return Number(text.substr(at, 2)); };
-  const int year = Number(text.substr(0, 4));
+  const auto two = [&](size_t at) { return ValueOfDigits(text.substr(at, 2)); };
+  const int year = ValueOfDigits(text.substr(0, 4));
   const absl::CivilSecond civil(year, two(4), two(6), two(8), two(10), two(12));
   // CivilSecond carries a 61st minute or a 31st of April over into the next.
   const bool real = civil.month() == two(4) && civil.day() == two(6) &&

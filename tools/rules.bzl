@@ -10,13 +10,49 @@ COPTS = [
     "-Wold-style-cast",
     "-Wshadow",
     "-Wno-missing-field-initializers",
+    "-Wno-subobject-linkage",  # GCC takes the files of a unit for headers.
+    "-Wno-unknown-warning-option",
 ]
 
-def ap_library(name, copts = [], **kwargs):
-    native.cc_library(name = name, copts = COPTS + copts, linkstatic = True, **kwargs)
+def _as_one_unit(name, srcs, testonly):
+    """Returns the sources of a target with its .cc files joined into one.
 
-def ap_binary(name, copts = [], **kwargs):
-    native.cc_binary(name = name, copts = COPTS + copts, **kwargs)
+    Most of a compiler's time goes on library headers and their templates, and
+    this way it meets them once for each target. So the files of one target
+    must not use one name for two things, even in unnamed namespaces.
+    """
+    files = [src for src in srcs if src.endswith(".cc")]
+    if len(files) < 2:
+        return srcs
+    native.genrule(
+        name = name + "_unit",
+        testonly = testonly,
+        srcs = files,
+        outs = [name + "_unit.cc"],
+        cmd = "$(location //tools:join.sh) $(SRCS) > $@",
+        tools = ["//tools:join.sh"],
+        visibility = ["//visibility:private"],
+    )
+    return [src for src in srcs if src not in files] + [name + "_unit.cc"]
+
+def ap_library(name, srcs = [], copts = [], testonly = False, **kwargs):
+    native.cc_library(
+        name = name,
+        testonly = testonly,
+        srcs = _as_one_unit(name, srcs, testonly),
+        copts = COPTS + copts,
+        linkstatic = True,
+        **kwargs
+    )
+
+def ap_binary(name, srcs = [], copts = [], testonly = False, **kwargs):
+    native.cc_binary(
+        name = name,
+        testonly = testonly,
+        srcs = _as_one_unit(name, srcs, testonly),
+        copts = COPTS + copts,
+        **kwargs
+    )
 
 def ap_test(name, srcs = None, deps = [], copts = [], **kwargs):
     """A GoogleTest program, from NAME.cc unless `srcs` is given.
@@ -25,7 +61,7 @@ def ap_test(name, srcs = None, deps = [], copts = [], **kwargs):
     """
     native.cc_test(
         name = name,
-        srcs = srcs or [name + ".cc"],
+        srcs = _as_one_unit(name, srcs or [name + ".cc"], testonly = True),
         copts = COPTS + ["-O0"] + copts,
         deps = deps + ["//third_party:gtest"],
         **kwargs

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cerrno>
 #include <cstring>
 
 #include "absl/strings/numbers.h"
@@ -144,6 +145,8 @@ bool Peers::Allows(const Ip& ip) const {
 Descriptor::~Descriptor() {
   if (fd_ >= 0) close(fd_);
 }
+
+bool MustWait() { return errno == EAGAIN || errno == EINTR; }
 
 void TuneConnection(int fd) {
   const auto set = [fd](int level, int name, int value) {

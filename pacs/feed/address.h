@@ -81,6 +81,9 @@ class Descriptor {
 // firewall from dropping it and finds out when it has been dropped.
 void TuneConnection(int fd);
 
+// Whether the socket call that just failed is only to be tried again later.
+bool MustWait();
+
 }  // namespace alphapoint::feed
 
 #endif  // ALPHAPOINT_PACS_FEED_ADDRESS_H_

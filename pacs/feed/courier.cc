@@ -26,8 +26,6 @@ absl::Status Failure(int error) {
   return absl::UnavailableError(std::generic_category().message(error));
 }
 
-bool MustWait() { return errno == EAGAIN || errno == EINTR; }
-
 }  // namespace
 
 absl::Status Courier::Wait(short events) {

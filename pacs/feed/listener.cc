@@ -33,8 +33,6 @@ bool IsHttp(std::string_view start) {
          start.starts_with("OPTIONS ");
 }
 
-bool MustWait() { return errno == EAGAIN || errno == EINTR; }
-
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<Listener>> Listener::Open(Options options) {

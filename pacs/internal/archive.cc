@@ -33,7 +33,7 @@ constexpr const char* kUpgrades[] = {
          key BLOB PRIMARY KEY, value BLOB NOT NULL, hash INTEGER NOT NULL)
          WITHOUT ROWID;)",
 };
-constexpr int64_t kVersion = std::size(kUpgrades);
+constexpr int64_t kArchiveVersion = std::size(kUpgrades);
 
 enum Statement { kFind, kAlias, kRead, kWrite, kNotes, kPutNote, kEraseNote };
 constexpr const char* kQueries[] = {
@@ -91,17 +91,18 @@ absl::Status Archive::Open(const std::string& path) {
   AP_RETURN_IF_ERROR(
       Run("PRAGMA locking_mode = EXCLUSIVE; PRAGMA synchronous = EXTRA"));
   AP_ASSIGN_OR_RETURN(const int64_t version, Number("PRAGMA user_version"));
-  if (version > kVersion) {
+  if (version > kArchiveVersion) {
     return absl::FailedPreconditionError(
         absl::StrCat(path, " needs a newer release of Alphapoint"));
   }
   if (version < 0) return Damaged(path, "its version is below 0");
-  if (version < kVersion) {
+  if (version < kArchiveVersion) {
     std::string sql = "BEGIN;";
-    for (int64_t step = version; step < kVersion; ++step) {
+    for (int64_t step = version; step < kArchiveVersion; ++step) {
       sql += kUpgrades[step];
     }
-    absl::StrAppend(&sql, "PRAGMA user_version = ", kVersion, "; COMMIT");
+    absl::StrAppend(&sql, "PRAGMA user_version = ", kArchiveVersion,
+                    "; COMMIT");
     AP_RETURN_IF_ERROR(Run(sql.c_str()));
   }
   AP_ASSIGN_OR_RETURN(size_, Number(kCount));

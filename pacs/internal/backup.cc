@@ -19,20 +19,20 @@ namespace {
 
 namespace fs = std::filesystem;
 
-absl::Status Failure(const fs::path& path, std::error_code error) {
+absl::Status BackupFailure(const fs::path& path, std::error_code error) {
   return absl::UnavailableError(
       absl::StrCat("cannot back up to ", path.string(), ": ", error.message()));
 }
 
-absl::Status Failure(const fs::path& path) {
-  return Failure(path, {errno, std::generic_category()});
+absl::Status BackupFailure(const fs::path& path) {
+  return BackupFailure(path, {errno, std::generic_category()});
 }
 
 absl::Status Sync(const fs::path& path) {
   const int fd = open(path.c_str(), O_RDONLY | O_CLOEXEC);
-  if (fd < 0) return Failure(path);
+  if (fd < 0) return BackupFailure(path);
   const absl::Cleanup end = [&] { close(fd); };
-  return fsync(fd) == 0 ? absl::OkStatus() : Failure(path);
+  return fsync(fd) == 0 ? absl::OkStatus() : BackupFailure(path);
 }
 
 absl::Status CopyInto(const fs::path& from, uint64_t journal_size,
@@ -40,10 +40,10 @@ absl::Status CopyInto(const fs::path& from, uint64_t journal_size,
   std::error_code error;
   for (const char* name : {"archive", "journal"}) {
     if (!fs::copy_file(from / name, to / name, error))
-      return Failure(to, error);
+      return BackupFailure(to, error);
   }
   fs::resize_file(to / "journal", journal_size, error);
-  if (error) return Failure(to, error);
+  if (error) return BackupFailure(to, error);
   AP_RETURN_IF_ERROR(Sync(to / "archive"));
   // Reading checks every record, and closing marks the end.
   JournalFile copy;
@@ -62,7 +62,7 @@ absl::Status CopyFolder(const std::string& from, uint64_t journal_size,
   if (to.empty()) return absl::InvalidArgumentError("a backup needs a folder");
   std::error_code error;
   fs::path target = fs::weakly_canonical(fs::absolute(to, error), error);
-  if (error) return Failure(to, error);
+  if (error) return BackupFailure(to, error);
   if (!target.has_filename()) target = target.parent_path();
   if (fs::exists(target, error) &&
       !(fs::is_directory(target, error) && fs::is_empty(target, error))) {
@@ -71,10 +71,11 @@ absl::Status CopyFolder(const std::string& from, uint64_t journal_size,
   }
   fs::create_directories(target.parent_path(), error);
   std::string partial = target.string() + ".partial-XXXXXX";
-  if (mkdtemp(partial.data()) == nullptr) return Failure(to);
+  if (mkdtemp(partial.data()) == nullptr) return BackupFailure(to);
   const absl::Cleanup tidy = [&] { fs::remove_all(partial, error); };
   AP_RETURN_IF_ERROR(CopyInto(from, journal_size, partial));
-  if (std::rename(partial.c_str(), target.c_str()) != 0) return Failure(to);
+  if (std::rename(partial.c_str(), target.c_str()) != 0)
+    return BackupFailure(to);
   return Sync(target.parent_path());
 }
 

@@ -11,7 +11,7 @@ namespace {
 using journal::ClockCorrection;
 
 constexpr size_t kMaxLeaps = 32;
-constexpr Micros kMinute = Micros::Minutes(1);
+constexpr Micros kSlack = Micros::Minutes(1);
 constexpr Micros kWeek = Micros::Minutes(7 * 24 * 60);
 
 // Whether a leap from `was` to `now` takes back the step that `last` corrected.
@@ -20,8 +20,8 @@ bool TakesBack(Micros was, Micros now, const ClockCorrection& last) {
   const Micros step = {-last.shift()};
   const Micros leap = now - was;
   return !last.has_lowest() && step > Micros{} &&
-         was - Micros{last.time()} < kWeek && leap > step - kMinute &&
-         leap < step + Micros{step.count / 10} + kMinute;
+         was - Micros{last.time()} < kWeek && leap > step - kSlack &&
+         leap < step + Micros{step.count / 10} + kSlack;
 }
 
 void Correct(journal::Study& study, const ClockCorrection& correction) {

@@ -22,7 +22,7 @@ namespace alphapoint::pacs {
 namespace {
 
 constexpr std::string_view kMagic = "alphapoint journal ";
-constexpr int kVersion = 2;
+constexpr int kJournalVersion = 2;
 constexpr std::string_view kFirstLine = "alphapoint journal 2\n";
 constexpr std::string_view kOldFirstLine = "alphapoint journal 1\n";
 constexpr char kName[] = "journal";
@@ -160,7 +160,7 @@ absl::StatusOr<uint64_t> JournalFile::Read(
         absl::SimpleAtoi(
             bytes.substr(kMagic.size(), bytes.find('\n') - kMagic.size()),
             &version) &&
-        version > kVersion) {
+        version > kJournalVersion) {
       return absl::FailedPreconditionError(
           absl::StrCat(path_, " needs a newer release of Alphapoint"));
     }

@@ -46,7 +46,7 @@ struct SharedJobs {
   std::atomic<bool> failed = false;
 };
 
-void* Work(void* shared) {
+void* TakeJobs(void* shared) {
   SharedJobs& jobs = *static_cast<SharedJobs*>(shared);
   in_parallel = true;
   while (!jobs.failed) {
@@ -70,11 +70,11 @@ void WorkTogether(size_t threads, SharedJobs& jobs) {
   pthread_attr_setstacksize(&attributes, kStackBytes);
   size_t started = 0;
   while (started < others.size() &&
-         pthread_create(&others[started], &attributes, Work, &jobs) == 0) {
+         pthread_create(&others[started], &attributes, TakeJobs, &jobs) == 0) {
     ++started;
   }
   pthread_attr_destroy(&attributes);
-  Work(&jobs);
+  TakeJobs(&jobs);
   for (size_t k = 0; k < started; ++k) pthread_join(others[k], nullptr);
 }
 

@@ -46,7 +46,7 @@ double ReadVariability(const Log& log) {
 }
 
 // One stretch's shares of the whole log.
-struct Stretch {
+struct Batch {
   double cases = 0;
   double cost = 0;
   double baseline = 0;
@@ -56,7 +56,7 @@ struct Stretch {
 };
 
 // Joins the blocks into stretches, each of which holds its backlogs whole.
-std::vector<Stretch> JoinBlocks(const std::vector<Stretch>& blocks) {
+std::vector<Batch> JoinBlocks(const std::vector<Batch>& blocks) {
   const size_t count = blocks.size();
   std::vector<double> around(count);  // The backlog about each block's end.
   for (size_t k = 0; k < count; ++k) {
@@ -69,10 +69,10 @@ std::vector<Stretch> JoinBlocks(const std::vector<Stretch>& blocks) {
   std::ranges::nth_element(sorted, calm);
 
   const size_t least = count / kMaxStretches;
-  std::vector<Stretch> stretches(1);
+  std::vector<Batch> stretches(1);
   size_t begin = 0;
   for (size_t k = 0; k < count; ++k) {
-    Stretch& last = stretches.back();
+    Batch& last = stretches.back();
     last.cases += blocks[k].cases;
     last.cost += blocks[k].cost;
     last.baseline += blocks[k].baseline;
@@ -100,12 +100,12 @@ double StudentT(double degrees) {
 // side to which more backlog would move the ratio. The constants were fitted on
 // simulated queues; run tests/coverage/ after any change to them.
 std::pair<double, double> Margins(const Blocks& blocks,
-                                  const std::vector<Stretch>& stretches,
+                                  const std::vector<Batch>& stretches,
                                   double log_ratio) {
   double variance = 0;
   double backlog_variance = 0;
   double covariance = 0;
-  for (const Stretch& each : stretches) {
+  for (const Batch& each : stretches) {
     const double pull = each.cost - each.baseline;
     const double excess = each.backlog - each.cases;
     variance += pull * pull;
@@ -198,7 +198,7 @@ absl::StatusOr<Interval> RatioInterval(const Blocks& blocks,
   if (costs.empty() || baseline.empty()) {
     return NoInterval("one of them overloads the readers");
   }
-  Stretch whole = {.cases = static_cast<double>(blocks.ends.back())};
+  Batch whole = {.cases = static_cast<double>(blocks.ends.back())};
   size_t differing = 0;
   for (size_t k = 0; k < costs.size(); ++k) {
     whole.cost += costs[k];
@@ -218,20 +218,19 @@ absl::StatusOr<Interval> RatioInterval(const Blocks& blocks,
     return NoInterval("they differ on too few occasions");
   }
 
-  std::vector<Stretch> shares;
+  std::vector<Batch> shares;
   for (size_t k = 0; k < costs.size(); ++k) {
     shares.push_back(
         {(blocks.ends[k] - (k == 0 ? 0 : blocks.ends[k - 1])) / whole.cases,
          costs[k] / whole.cost, baseline[k] / whole.baseline,
          std::abs(costs[k] - baseline[k]) / whole.backlog});
   }
-  const std::vector<Stretch> stretches = JoinBlocks(shares);
+  const std::vector<Batch> stretches = JoinBlocks(shares);
   const auto [below, above] = Margins(blocks, stretches, std::log(ratio));
   // Ends further apart than this say only that the log is one or two rushes.
   constexpr double kMaxSpread = 10;
   if (stretches.size() < kMinStretches ||
-      std::ranges::max(stretches, {}, &Stretch::cases).cases >
-          kMaxStretchShare ||
+      std::ranges::max(stretches, {}, &Batch::cases).cases > kMaxStretchShare ||
       below + above > std::log(kMaxSpread)) {
     return NoInterval("the log is too short (one or two backlogs fill it)");
   }

@@ -6,7 +6,7 @@
 namespace alphapoint {
 namespace {
 
-absl::StatusOr<Schedule> Recorded(const Log& log, bool per_case) {
+absl::StatusOr<Schedule> RecordedSchedule(const Log& log, bool per_case) {
   if (log.read_end.empty()) {
     return absl::FailedPreconditionError(
         "the policy \"recorded\" needs a log with read_start and read_end, or "
@@ -28,7 +28,8 @@ absl::StatusOr<Schedule> Recorded(const Log& log, bool per_case) {
 absl::StatusOr<Schedule> Simulate(const Scenario& scenario,
                                   const Strategy& strategy,
                                   const SimulateOptions& options) {
-  if (strategy.recorded) return Recorded(scenario.log(), options.per_case);
+  if (strategy.recorded)
+    return RecordedSchedule(scenario.log(), options.per_case);
   return scenario.staffing->turns()
              ? Simulation<TurnTime>(scenario, strategy, options).Run()
              : Simulation<ShiftTime>(scenario, strategy, options).Run();

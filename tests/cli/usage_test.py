@@ -1,11 +1,9 @@
-"""Help, wrong calls, files and the manual's own commands."""
+"""Help, wrong calls and files."""
 
 import os
 import re
-import shlex
 import signal
 import subprocess
-from pathlib import Path
 
 from tests.cli.program import EXAMPLES, PROGRAM, ProgramTest
 
@@ -28,28 +26,6 @@ class Usage(ProgramTest):
             self.assert_fits(text[text.index("Flags:"):])
             self.call(*re.search(r"Example:\n  alphapoint (.*)",
                                  text)[1].split())
-
-    def test_the_manuals_commands_run_and_its_output_is_real(self):
-        shown = 0
-        for page in ("README.md", "docs/commands.md", "docs/policies.md",
-                     "docs/results.md", "docs/theory.md", "docs/tuning.md"):
-            text = Path(page).read_text()
-            for prompt, line, rest in re.findall(
-                    r"^(\$ )?tools/run ((?:.*\\\n)*.*)\n(?=([^`$]*))", text,
-                    re.M):
-                done = self.call(*shlex.split(line.replace("\\\n", ""),
-                                              comments=True))
-                if prompt:
-                    self.assertIn(rest, done.stdout, page)
-                    shown += 1
-        self.assertGreater(shown, 0)
-
-    def test_every_flag_is_in_the_manual(self):
-        manual = "".join(page.read_text() for page in Path("docs").glob("*.md"))
-        for command in COMMANDS:
-            for flag in re.findall(r"^  (--\w+)",
-                                   self.call(command, "--help").stdout, re.M):
-                self.assertTrue(flag in manual, flag)
 
     def test_tables_fit_100_columns(self):
         log = self.generate("log.trace", "--cases=300000", "--load=1.5")

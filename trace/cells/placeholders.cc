@@ -14,7 +14,6 @@
 namespace alphapoint {
 namespace {
 
-constexpr absl::CivilDay kEpoch(1970, 1, 1);
 constexpr int64_t kYear = 365 * kMicrosPerDay;
 
 constexpr int64_t Day(int year, int month = 1, int day = 1) {
@@ -54,9 +53,9 @@ bool IsRound(int64_t time) {
 }
 
 // Where a log's times lie, apart from those at an end of time.
-class Spread {
+class TimeSpread {
  public:
-  explicit Spread(const std::vector<TimeColumn>& columns) {
+  explicit TimeSpread(const std::vector<TimeColumn>& columns) {
     for (const TimeColumn& column : columns) {
       for (const int64_t time : *column.times) {
         if (time != kNoTime && !IsAtAnEndOfTime(time)) times_.push_back(time);
@@ -90,7 +89,7 @@ class Spread {
 
 bool IsPlaceholder(int64_t time, size_t row,
                    const std::vector<TimeColumn>& columns,
-                   const Spread& spread) {
+                   const TimeSpread& spread) {
   const bool at_end = IsAtAnEndOfTime(time);
   if (!at_end && !IsInOddYear(time)) return false;
   // A shifted case keeps its own times together, and they differ.
@@ -154,7 +153,7 @@ void RejectPlaceholders(const std::vector<TimeColumn>& columns, Table& table) {
       })) {
     return;
   }
-  const Spread spread(columns);
+  const TimeSpread spread(columns);
   if (spread.empty()) return;
   std::vector<int64_t*> found;
   for (const TimeColumn& column : columns) {

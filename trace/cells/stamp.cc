@@ -17,8 +17,6 @@ namespace {
 
 constexpr int64_t kSecond = 1'000'000;
 constexpr int64_t kHour = 3600 * kSecond;
-constexpr absl::CivilDay kEpoch(1970, 1, 1);
-
 int FullYear(int two_digits) {
   return two_digits + (two_digits < 69 ? 2000 : 1900);
 }

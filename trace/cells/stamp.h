@@ -9,8 +9,11 @@
 #include <string_view>
 
 #include "absl/status/statusor.h"
+#include "absl/time/civil_time.h"
 
 namespace alphapoint {
+
+inline constexpr absl::CivilDay kEpoch(1970, 1, 1);
 
 enum class DateOrder { kYmd, kDmy, kMdy };
 

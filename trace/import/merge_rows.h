@@ -17,6 +17,11 @@
 
 namespace alphapoint {
 
+// Whether a column of times, which may be absent, has one in `row`.
+inline bool Known(const std::vector<int64_t>& times, size_t row) {
+  return !times.empty() && times[row] != kNoTime;
+}
+
 inline constexpr uint32_t kNoGroup = UINT32_MAX;
 
 // A group for each row, by its name in `keys`; kNoGroup for a missing value.

@@ -24,10 +24,6 @@ namespace {
 
 using Times = std::vector<int64_t>;
 
-bool Known(const Times& times, size_t row) {
-  return !times.empty() && times[row] != kNoTime;
-}
-
 template <typename T>
 void ClearIfAll(T unknown, const Table& table, std::vector<T>& values) {
   for (size_t row = 0; row < values.size(); ++row) {

@@ -15,10 +15,6 @@
 namespace alphapoint {
 namespace {
 
-bool Known(const std::vector<int64_t>& times, size_t row) {
-  return !times.empty() && times[row] != kNoTime;
-}
-
 bool HasAnyTime(const Log& log, size_t row) {
   return Known(log.arrival, row) || Known(log.read_start, row) ||
          Known(log.read_end, row);

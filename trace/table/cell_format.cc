@@ -14,7 +14,7 @@
 namespace alphapoint {
 namespace {
 
-using Kind = CellFormat::Kind;
+using enum CellFormat::Kind;
 
 constexpr int64_t kMillisPerDay = 86'400'000;
 
@@ -71,7 +71,7 @@ CellFormat CellFormat::FromCode(std::string_view code) {
       const std::string inside = Lower(code.substr(i + 1, end - i - 1));
       if (c == '[' && !inside.empty() &&
           inside.find_first_not_of("hms") == std::string::npos) {
-        return {Kind::kElapsed};
+        return {kElapsed};
       }
       i = end;
     } else if (IsLetter(c)) {
@@ -83,19 +83,19 @@ CellFormat CellFormat::FromCode(std::string_view code) {
   };
   // As in `0.0 mins`, from a writer that does not quote its literal text.
   if (has("cfijkloquvwxz")) return {};
-  if (has("yd")) return {has("hs") ? Kind::kDateAndTime : Kind::kDate};
-  return {has("hs") ? Kind::kTime : has("m") ? Kind::kDate : Kind::kNumber};
+  if (has("yd")) return {has("hs") ? kDateAndTime : kDate};
+  return {has("hs") ? kTime : has("m") ? kDate : kNumber};
 }
 
 CellFormat CellFormat::BuiltIn(int id) {
   const auto among = [id](int first, int last) {
     return id >= first && id <= last;
   };
-  if (id == 22) return {Kind::kDateAndTime};
-  if (id == 46) return {Kind::kElapsed};
+  if (id == 22) return {kDateAndTime};
+  if (id == 46) return {kElapsed};
   // Those from 27 to 36 and from 50 to 58 are for East Asian locales.
-  if (among(18, 21) || among(32, 35) || among(45, 47)) return {Kind::kTime};
-  if (among(14, 17) || among(27, 36) || among(50, 58)) return {Kind::kDate};
+  if (among(18, 21) || among(32, 35) || among(45, 47)) return {kTime};
+  if (among(14, 17) || among(27, 36) || among(50, 58)) return {kDate};
   return {};
 }
 
@@ -109,17 +109,16 @@ void AppendCellNumber(std::string_view stored, CellFormat format,
     return;
   }
   constexpr double kDaysTo10000 = 2'958'466;
-  if (format.kind != Kind::kNumber && std::abs(value) < kDaysTo10000) {
+  if (format.kind != kNumber && std::abs(value) < kDaysTo10000) {
     const int64_t millis = std::llround(std::abs(value) * kMillisPerDay);
     // A format of hours alone may hide a whole date.
-    if (format.kind == Kind::kElapsed ||
-        (format.kind == Kind::kTime && value < 366)) {
+    if (format.kind == kElapsed || (format.kind == kTime && value < 366)) {
       if (value < 0 && millis > 0) out += '-';
       AppendClock(millis, out);
       return;
     }
     if (value >= 0) {
-      AppendDate(millis, format.kind != Kind::kDate, dates_from_1904, out);
+      AppendDate(millis, format.kind != kDate, dates_from_1904, out);
       return;
     }
   }
