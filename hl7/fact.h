@@ -26,6 +26,8 @@ struct Order {
   std::optional<std::string> level;  // Empty is the lowest.
   std::string procedure;
   std::string section;
+
+  bool operator==(const Order&) const = default;
 };
 
 // It closes the case only if its sender is a source of reports.
@@ -33,6 +35,8 @@ struct Report {
   std::string sender;
   std::string reader;
   bool urgent = false;
+
+  bool operator==(const Report&) const = default;
 };
 
 // What an AI device found.
@@ -41,6 +45,8 @@ struct Result {
   double value = 0;  // From 0 to 1.
   bool is_flag = false;
   std::string exam;  // The accession that it gave, or else the study UID.
+
+  bool operator==(const Result&) const = default;
 };
 
 struct Fact {
@@ -56,6 +62,7 @@ struct Statement {
   std::string accession;
   std::string uid;
   Fact fact;
+  bool undated = false;  // The fact's time is only that of its receipt.
 };
 
 }  // namespace alphapoint::hl7

@@ -3,47 +3,16 @@
 #include <xxhash.h>
 
 #include <algorithm>
-#include <charconv>
-#include <cmath>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "base/text.h"
 #include "hl7/group.h"
+#include "hl7/numbers.h"
 #include "hl7/timestamp.h"
 
 namespace alphapoint::hl7 {
 namespace {
-
-// The number in a control id such as "MSG00018". A random id has none.
-uint64_t SequenceOf(std::string_view id) {
-  const size_t digits = std::ranges::find_if(id, IsDigit) - id.begin();
-  uint64_t number = 0;
-  const char* end = id.data() + id.size();
-  return std::from_chars(id.data() + digits, end, number).ptr == end ? number
-                                                                     : 0;
-}
-
-struct Number {
-  double value = 0;
-  bool percent = false;
-};
-
-// Reads "0.82", "0,82" and "82 %".
-std::optional<Number> ParseNumber(std::string_view text) {
-  Number number = {.percent = text.ends_with('%')};
-  if (number.percent) text = Trim(text.substr(0, text.size() - 1));
-  if (text.starts_with('+')) text.remove_prefix(1);
-  if (text.empty() || text.size() > 40) return std::nullopt;
-  std::string digits(text);
-  std::ranges::replace(digits, ',', '.');
-  const char* end = digits.data() + digits.size();
-  const auto [stop, error] = std::from_chars(digits.data(), end, number.value);
-  if (stop != end || error != std::errc() || !std::isfinite(number.value)) {
-    return std::nullopt;
-  }
-  return number;
-}
 
 // Reads one message, a group at a time.
 class Interpreter {
@@ -133,7 +102,7 @@ class Interpreter {
       }
     }
     Problem("it has no time of day in " + places.Describe());
-    return context_.fallback_time;
+    return std::nullopt;
   }
 
   bool IsMarked(const Codes& codes, std::optional<size_t> observation = {}) {
@@ -165,7 +134,8 @@ class Interpreter {
   }
 
   void State(const Places& time_places, decltype(Fact::what) what) {
-    const std::optional<int64_t> time = Time(time_places);
+    const std::optional<int64_t> own = Time(time_places);
+    const std::optional<int64_t> time = own ? own : context_.fallback_time;
     if (!time) return;
     if (meaning_.statements.empty()) {
       digest_ = XXH3_64bits(message_.text().data(), message_.text().size());
@@ -174,7 +144,8 @@ class Interpreter {
         {accession_,
          uid_,
          {*time, meaning_.sent.value_or(*time), SequenceOf(Header(10, 0)),
-          digest_ + meaning_.statements.size(), std::move(what)}});
+          digest_ + meaning_.statements.size(), std::move(what)},
+         !own});
   }
 
   void ReadGroup() {
@@ -231,15 +202,35 @@ class Interpreter {
     meaning_.may_be_report = true;
     if (!dialect_.reports) FindLookalikes();
     const std::string_view status = Code(dialect_.report_status);
-    if (!status.empty() && !dialect_.signed_report.Has(status)) {
+    // HL7's statuses are single letters, so a word is a code of the site's own.
+    const bool unknown = status.size() > 1 && dialect_.signed_report.Has("F");
+    const bool is_signed = dialect_.signed_report.Has(status);
+    const auto& parts = group_.observations();
+    const bool withdrawn =
+        !parts.empty() && std::ranges::all_of(parts, [&](size_t part) {
+          return Status(part) == "W" || Status(part) == "D";
+        });
+    if (!status.empty() && !is_signed && !unknown && !withdrawn) {
       return PassOver("passed over: not yet a signed report");
     }
     if (!Identify()) return;
+    if (withdrawn) {
+      return Problem(
+          "it withdraws a report as wrong, so check whether the exam still "
+          "needs reading");
+    }
+    if (unknown && !is_signed) {
+      return Problem("its status is not among hl7.codes.signed_report");
+    }
     if (status.empty()) {
       return Problem("it has no status in " +
                      dialect_.report_status.Describe());
     }
     StateReport(dialect_.report_time);
+  }
+
+  std::string_view Status(size_t observation) const {
+    return message_.Part(message_.Field(observation, 11), 1);
   }
 
   void StateReport(const Places& time_places) {
@@ -270,8 +261,7 @@ class Interpreter {
 
   void ReadAnswer(size_t observation, double scale, Answers& answers) {
     // These mean "could not be obtained", "deleted" and "wrong".
-    const std::string_view status =
-        message_.Part(message_.Field(observation, 11), 1);
+    const std::string_view status = Status(observation);
     if (status == "X" || status == "D" || status == "W") {
       answers.declined = true;
       return;
@@ -340,7 +330,8 @@ class Interpreter {
       PassOver("passed over: the device had no answer");
     } else {
       Problem(absl::StrCat("the answer of the device ", Quoted(device.name),
-                           " is no number and no known word"));
+                           " is no number and no known word (see "
+                           "hl7.codes.positive and negative)"));
     }
   }
 

@@ -53,6 +53,8 @@ void FoldDetails(const Order& order, bool after_report, Exam& exam) {
 }
 
 void FoldOrders(const Facts& facts, Exam& exam) {
+  constexpr int64_t kDay = 86'400'000'000;
+  bool ordered_anew = false;
   for (const Fact* fact : facts) {
     const Order* order = std::get_if<Order>(&fact->what);
     if (order == nullptr) continue;
@@ -60,12 +62,15 @@ void FoldOrders(const Facts& facts, Exam& exam) {
     exam.ordered |= order->is_exam;
     if (order->act == Order::Act::kCancel) {
       exam.cancelled = fact->time;
-      exam.ordered_again = false;
+      exam.ordered_again = exam.reused = false;
       continue;
     }
     FoldDetails(*order, after_report, exam);
     exam.ordered_again |= order->act == Order::Act::kNew;
+    ordered_anew |= order->act == Order::Act::kNew && exam.reported &&
+                    fact->time > *exam.last_reported + kDay;
     if (order->act == Order::Act::kComplete) {
+      exam.reused |= ordered_anew;
       if (!exam.arrival || (exam.cancelled && !after_report)) {
         exam.arrival = fact->time;
       }
@@ -114,10 +119,18 @@ size_t LeastNeeded(const std::vector<Fact>& facts, Records& records) {
   return 0;
 }
 
-bool File(const Fact& fact, Key key, const std::string& name,
+// A message that comes again is news only where the mapping has changed, so
+// that it now means something else. The new meaning then replaces the old.
+bool File(const Statement& statement, Key key, const std::string& name,
           Records& records) {
+  const Fact& fact = statement.fact;
   std::vector<Fact>& facts = records.Edit(key, name).facts;
-  if (std::ranges::count(facts, fact.digest, &Fact::digest) > 0) return false;
+  if (const auto old = std::ranges::find(facts, fact.digest, &Fact::digest);
+      old != facts.end()) {
+    if (old->what == fact.what && (old->time == fact.time || statement.undated))
+      return false;
+    facts.erase(old);
+  }
   if (facts.empty() && key == Key::kAccession) facts.reserve(4);
   facts.insert(std::ranges::upper_bound(facts, fact, Earlier), fact);
   if (facts.size() > kMaxFacts) {
@@ -137,13 +150,13 @@ void Link(const std::string& name, Record& record) {
 }  // namespace
 
 bool Ledger::Add(const Statement& statement) {
-  const auto& [accession, uid, fact] = statement;
-  if (accession.empty()) return File(fact, Key::kUid, uid, records_);
-  if (!File(fact, Key::kAccession, accession, records_)) return false;
+  const auto& [accession, uid, fact, undated] = statement;
+  if (accession.empty()) return File(statement, Key::kUid, uid, records_);
+  if (!File(statement, Key::kAccession, accession, records_)) return false;
   if (uid.empty()) return true;
   if (std::holds_alternative<Result>(fact.what)) {
     // A device may put a number of its own where the accession belongs.
-    if (!IsOrdered(accession)) File(fact, Key::kUid, uid, records_);
+    if (!IsOrdered(accession)) File(statement, Key::kUid, uid, records_);
   } else if (Record& exam = records_.Edit(Key::kAccession, accession);
              !std::ranges::binary_search(exam.links, uid)) {
     Link(uid, exam);

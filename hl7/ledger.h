@@ -57,6 +57,9 @@ struct Exam {
   // that was signed earlier still moves it back to that time.
   std::optional<int64_t> arrival;
   bool reported_early = false;
+  // It was ordered and completed over a day after its last report, which is
+  // then likely to be another exam's.
+  bool reused = false;
   // Its last cancellation, unless it was then completed, or was ever reported.
   std::optional<int64_t> cancelled;
   bool ordered_again = false;  // Since that cancellation.
@@ -93,7 +96,8 @@ class Ledger {
  public:
   explicit Ledger(Records& records) : records_(records) {}
 
-  // False if the fact was known already, because its message came before.
+  // False if the fact was known already, because its message came before and
+  // meant the same.
   bool Add(const Statement& statement);
 
   // The accessions of the exams that `statement` may bear on.

@@ -3,6 +3,7 @@
 #include <csignal>
 #include <cstdio>
 #include <ctime>
+#include <filesystem>
 #include <memory>
 #include <utility>
 #include <vector>
@@ -105,12 +106,16 @@ absl::Status Serve(Flags flags) {
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
 
+  std::error_code unreadable;
+  const bool is_new =
+      !std::filesystem::exists(options.directory + "/journal", unreadable);
   absl::StatusOr<std::unique_ptr<Worklist>> worklist =
       Worklist::Open(std::move(options));
   // The flags have been checked, so a failure is the folder's or the file's.
   if (!worklist.ok()) {
     return absl::FailedPreconditionError(worklist.status().message());
   }
+  if (is_new) Log("starting a new, empty list in " + flags["directory"]);
   AP_ASSIGN_OR_RETURN(const std::unique_ptr<feed::Feed> feed,
                       feed::Feed::Start(**worklist, {.listen = flags["mllp"],
                                                      .notify = flags["notify"],

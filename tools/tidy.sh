@@ -9,7 +9,7 @@ ln -s "$PWD" "$work/alphapoint" # Consumers use the headers' installed names.
 
 tidy() {
   local standard=c++20
-  [[ $1 != *.c ]] || standard=c11
+  [[ $1 != *.c ]] || standard=gnu11
   clang-tidy --quiet --config-file=.clang-tidy "$1" -- -std=$standard \
     -fno-caret-diagnostics -I. -isystem "$work" -isystem bazel-bin
 }

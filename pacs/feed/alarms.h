@@ -11,6 +11,7 @@ inline constexpr char kUnknownSender[] = "unknown_sender";
 inline constexpr char kNoImages[] = "no_images";
 inline constexpr char kCancelledWithImages[] = "cancelled_with_images";
 inline constexpr char kReportedBeforeImages[] = "reported_before_images";
+inline constexpr char kAccessionReused[] = "accession_reused";
 
 // These tell of a state.
 inline constexpr char kFeedSilent[] = "feed_silent";

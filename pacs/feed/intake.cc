@@ -117,7 +117,7 @@ class Work {
   }
 
   void Tell(const hl7::Statement& statement, const std::string& sender) {
-    const auto& [accession, uid, fact] = statement;
+    const auto& [accession, uid, fact, undated] = statement;
     if (!accession.empty()) {
       notes_.Check(notes_.batch().ClearNotice(kUnreadableMessage,
                                               Subject(accession, sender)));
@@ -271,6 +271,7 @@ absl::Status Intake::Apply(std::span<const hl7::Meaning> meanings,
 absl::StatusOr<std::vector<std::string>> Intake::Receive(
     const std::vector<hl7::Frame>& frames, int64_t now) {
   std::vector<std::string> answers;
+  answers.reserve(frames.size());
   std::vector<hl7::Meaning> meanings;
   for (const hl7::Frame& frame : frames) {
     answers.push_back(Read(frame, now, meanings));

@@ -23,7 +23,7 @@ pacs::Cause Because(pacs::Cause cause, const char* why) {
 
 pacs::ResultReport ReportOf(const std::string& device, double value,
                             bool is_flag, int64_t time) {
-  pacs::ResultReport report = {.device = device, .time = Micros(time)};
+  pacs::ResultReport report = {.device = device, .time = Micros{time}};
   if (is_flag) {
     report.flagged = value != 0;
   } else {
@@ -160,7 +160,7 @@ bool Teller::UpdateExam(const std::string& accession,
                          .procedure = exam.procedure,
                          .label = accession,
                          .stat = exam.stat.value_or(false),
-                         .arrived = Micros(*exam.arrival),
+                         .arrived = Micros{*exam.arrival},
                          .level = exam.level.value_or(""),
                          .section = exam.section,
                          .uid = exam.uid};
@@ -175,6 +175,15 @@ bool Teller::UpdateExam(const std::string& accession,
     notes_.Put(kToldNote + accession, told);
   }
   Tell(accession, exam, told, cause);
+  notes_.Check(
+      exam.reused && StateOf(accession) == StudyState::kFinished
+          ? batch_.RaiseNotice(
+                kAccessionReused, accession,
+                absl::StrCat("The exam ", Quoted(accession),
+                             " was ordered and completed long after a report "
+                             "with that accession, so it is not on the list. "
+                             "Reopen it if it must be read."))
+          : batch_.ClearNotice(kAccessionReused, accession));
   return true;
 }
 
@@ -191,7 +200,7 @@ void Teller::TellDetails(const std::string& id, const hl7::Exam& exam,
                          stored::Told& told, const pacs::Cause& cause) {
   pacs::Amendment amendment;
   if (exam.arrival && *exam.arrival != told.arrival()) {
-    amendment.arrived = Micros(*exam.arrival);
+    amendment.arrived = Micros{*exam.arrival};
     told.set_arrival(*exam.arrival);
   }
   if (exam.uid != told.uid()) told.set_uid(amendment.uid.emplace(exam.uid));
@@ -265,7 +274,7 @@ void Teller::TellEnd(const std::string& id, const hl7::Exam& exam,
     }
     const pacs::Closing closing = {
         exam.reader, exam.urgent ? rules_.urgent_class : rules_.routine_class,
-        Micros(*exam.reported)};
+        Micros{*exam.reported}};
     Took(id, batch_.Close(id, closing, cause));
   } else if (exam.cancelled) {
     if (told.cancelled() == *exam.cancelled) return;

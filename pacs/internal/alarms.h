@@ -28,6 +28,7 @@ inline constexpr size_t kMaxSurveyed = 1000;
 inline constexpr char kClock[] = "clock";
 inline constexpr char kDeviceQuiet[] = "device_quiet";
 inline constexpr char kLateFlag[] = "late_flag";
+inline constexpr char kAmbiguousName[] = "ambiguous_name";
 inline constexpr char kUnmatchedOrder[] = "unmatched_order";
 inline constexpr char kUnmatchedResult[] = "unmatched_result";
 

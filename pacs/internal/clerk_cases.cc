@@ -275,8 +275,15 @@ absl::StatusOr<journal::Study> Clerk::DraftForNews(std::string_view name) {
   // Another study may yet come under a withdrawn one's label, so news waits.
   if (!studies.empty() &&
       (studies[0]->id() == name || !IsWithdrawn(*studies[0]))) {
-    if (studies.size() > 1) return Resolve(name).status();
-    return Draft(*studies[0]);
+    if (studies.size() == 1) return Draft(*studies[0]);
+    // The sender may be a machine that does not look at the answer.
+    AP_RETURN_IF_ERROR(SetNotice(
+        kAmbiguousName, name,
+        absl::StrCat("A result or an order for ", std::string(name),
+                     " was refused, since that names several cases, such as ",
+                     studies[0]->id(), " and ", studies[1]->id(),
+                     ". Check whether one of them is urgent.")));
+    return Resolve(name).status();
   }
   if (const Entry* expected = board_.Find(name)) return Draft(expected->study);
   journal::Study draft;

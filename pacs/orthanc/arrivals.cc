@@ -117,7 +117,7 @@ absl::Status CorrectAccession(pacs::Batch& batch, const ListedStudy& listed,
 // acquired is another matter: nobody has read it.
 absl::Status ReportLateSeries(pacs::Batch& batch, const ListedStudy& listed,
                               const StoredInstance& first) {
-  if (listed.state != StudyState::kFinished || listed.closed ||
+  if (listed.state == StudyState::kKeptOut || listed.closed ||
       first.tags.is_screenshot || !first.tags_status.ok()) {
     return absl::OkStatus();
   }
@@ -128,7 +128,7 @@ absl::Status ReportLateSeries(pacs::Batch& batch, const ListedStudy& listed,
   return batch.RaiseNotice(
       kLateSeriesAlarm, listed.study.id,
       absl::StrCat("Case ", NameOf(listed),
-                   " has gained a series of images since it was finished. "
+                   " has gained a series of images since it left the list. "
                    "Reopen it if they need reading."));
 }
 
@@ -228,8 +228,7 @@ absl::Status Arrivals::FindRelatives(int depth, Survey& survey) const {
   if (survey.original_is_stored && !survey.original &&
       depth < kMaxGenerations) {
     Findings findings;
-    const absl::Status status =
-        ReviewAt(depth + 1, study.copy_of, {}, findings);
+    absl::Status status = ReviewAt(depth + 1, study.copy_of, {}, findings);
     if (!findings.listed && !absl::IsNotFound(status)) return status;
     AP_RETURN_IF_ERROR(hosting.Together(look));
   }

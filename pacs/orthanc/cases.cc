@@ -93,8 +93,10 @@ absl::Status Succeed(pacs::Batch& batch, const Worklist& worklist,
   }
   AP_RETURN_IF_ERROR(batch.Amend(id, amendment, cause).status());
   AP_RETURN_IF_ERROR(PassOnResults(batch, gone, heir, cause));
-  AP_RETURN_IF_ERROR(
-      PassOnOrder(batch, worklist, gone.study, heir.study, cause));
+  // A case that a reader has found urgent must not go back among the rest.
+  Study order = gone.study;
+  order.stat = order.stat || gone.finding == worklist.classes().front();
+  AP_RETURN_IF_ERROR(PassOnOrder(batch, worklist, order, heir.study, cause));
   if (!IsOnList(gone)) return absl::OkStatus();
   const pacs::Cause end = Because(absl::StrCat("it was ", how, " case ", id));
   AP_RETURN_IF_ERROR(

@@ -157,7 +157,7 @@ absl::Status Intake::Review(Job& job) {
     AP_ASSIGN_OR_RETURN(job.study, server_.StudyOf(job.news->instance));
   }
   Findings& findings = job.findings = {};
-  const absl::Status status = arrivals_.Review(job.study, job.news, findings);
+  absl::Status status = arrivals_.Review(job.study, job.news, findings);
   before_since_ += findings.before_since;
   if (IsRecent(findings.last_image, options_.stable_age)) {
     const std::lock_guard lock(mutex_);

@@ -144,8 +144,9 @@ json ToJson(const ListedStudy& listed, Micros now, const Host& host) {
   row["accession"] = OrNull(study.label);
   row["orthanc_id"] = study.reference;
   row["viewer"] = OrNull(ViewerAddress(host.viewer, study));
-  row["arrival"] = Date(study.arrived);
-  row["age_minutes"] = (now - study.arrived).minutes();
+  const bool arrived = listed.state != StudyState::kExpected;
+  row["arrival"] = arrived ? json(Date(study.arrived)) : json();
+  row["age_minutes"] = arrived ? json((now - study.arrived).minutes()) : json();
   row["read_minutes"] = listed.worked.minutes();
   row["reader"] = OrNull(listed.reader);
   row["finding"] = OrNull(listed.finding);

@@ -251,6 +251,10 @@ Reply PostScore(const Call& call) {
   }
   AP_ASSIGN_OR_RETURN(const auto device, TextOf(call, "device"));
   result.device = device.value_or("");
+  // Results with no name replace each other, so a misspelt key could lose one.
+  if (!device && call.worklist.devices().size() > 1) {
+    AP_RETURN_IF_ERROR(OnlyKeys(call, {"score", "flagged", "device", "by"}));
+  }
   // The history names the device in any case: as the actor, if there is no
   // other.
   const std::string& login = call.request.login;

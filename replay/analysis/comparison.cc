@@ -5,8 +5,6 @@
 #include <functional>
 #include <utility>
 
-#include "absl/strings/ascii.h"
-#include "absl/strings/str_split.h"
 #include "base/status.h"
 #include "model/model.h"
 #include "replay/analysis/lower_bound.h"
@@ -329,14 +327,16 @@ class Comparer {
     });
     if (!closest) return absl::OkStatus();
     for (const PolicyResult& result : out_.policies) {
-      if (result.strategy.recorded)
-        out_.fidelity = {*closest, result.classes, result.hourly_waits};
+      if (!result.strategy.recorded) continue;
+      out_.fidelity = {*closest, result.classes, result.hourly_waits,
+                       result.weighted_turnaround};
     }
     if (out_.fidelity) return absl::OkStatus();
     AP_ASSIGN_OR_RETURN(const Schedule recorded,
                         Simulate(scenario_, {.recorded = true}));
     out_.fidelity = {*closest, ByClass(scenario_, recorded),
-                     hours_->Waits(scenario_, recorded)};
+                     hours_->Waits(scenario_, recorded),
+                     WeightedTurnaround(scenario_, recorded)};
     return absl::OkStatus();
   }
 
@@ -373,34 +373,8 @@ absl::StatusOr<Comparison> Compare(const Scenario& scenario,
   ListPolicies(strategies, out);
   AP_RETURN_IF_ERROR(Comparer(scenario, options, out).Run());
   if (options.views) out.ai = MeasureAi(scenario);
-  out.warnings = WarningsOf(scenario, out);
+  out.warnings = WarningsOf(scenario, out, options.varies_readers);
   return out;
-}
-
-absl::StatusOr<std::vector<Strategy>> StrategiesNamed(const std::string& list) {
-  std::vector<Strategy> strategies;
-  for (absl::string_view name : absl::StrSplit(list, ',')) {
-    AP_ASSIGN_OR_RETURN(
-        const Strategy strategy,
-        StrategyNamed(std::string(absl::StripAsciiWhitespace(name))));
-    if (std::ranges::count(strategies, strategy.name, &Strategy::name) == 0) {
-      strategies.push_back(strategy);
-    }
-  }
-  return strategies;
-}
-
-std::vector<Strategy> UsualStrategies(const Scenario& scenario) {
-  const Log& log = scenario.log();
-  const Config& config = scenario.config;
-  const bool gittins_differs =
-      config.classes.size() > 2 || config.alphas.size() > 1 ||
-      config.look_accuracy < 1 || !log.alpha.empty() || !log.expected.empty() ||
-      log.procedure.names.size() > 1;
-  std::string list = "fifo,priority,preemptive,beta";
-  if (gittins_differs) list += ",gittins";
-  if (!log.read_end.empty()) list += ",recorded";
-  return *StrategiesNamed(list);
 }
 
 }  // namespace alphapoint

@@ -76,6 +76,7 @@ struct Fidelity {
   size_t policy;  // The replayed one with the least `gap_to_recorded`.
   std::vector<Turnaround> recorded;  // By class.
   HourlyWaits recorded_hourly;
+  double recorded_cost = 0;  // Its weighted turnaround.
 };
 
 // What the devices that were left out would add to one policy.
@@ -145,6 +146,8 @@ struct CompareOptions {
   bool headroom = true;
   bool views = false;
   bool schedules = false;
+  // The number of readers is meant to differ from the log's.
+  bool varies_readers = false;
   // The same cases and readers, with the devices that `without` leaves out.
   const Scenario* with_all_devices = nullptr;
   Progress* progress = nullptr;

@@ -98,17 +98,16 @@ std::string Headline(const Comparison& comparison) {
 // that reads in order of arrival.
 std::string AgainstRecorded(const Comparison& comparison) {
   const PolicyResult& result = comparison.policies[comparison.Contender()];
-  const auto recorded = std::ranges::find_if(
-      comparison.policies,
-      [](const auto& each) { return each.strategy.recorded; });
-  if (recorded == comparison.policies.end() || comparison.policies.size() == 1)
-    return "";
+  if (!comparison.fidelity || comparison.policies.size() == 1) return "";
   if (!comparison.turns) {
+    const auto is_recorded = [](auto& each) { return each.strategy.recorded; };
+    if (std::ranges::none_of(comparison.policies, is_recorded)) return "";
     return " Simulated readers never pause and real ones do, so no gain is "
            "claimed against recorded.";
   }
-  const double cost = recorded->weighted_turnaround;
-  if (&*recorded == &result || &result == &comparison.Baseline() || cost <= 0 ||
+  const double cost = comparison.fidelity->recorded_cost;
+  if (result.strategy.recorded || &result == &comparison.Baseline() ||
+      cost <= 0 ||
       std::abs(comparison.Baseline().weighted_turnaround / cost - 1) < 0.02) {
     return "";
   }

@@ -132,9 +132,7 @@ class Sweeper {
         notes_(sweep.points.size()) {}
 
   absl::Status Run() {
-    const bool varies_readers =
-        std::ranges::count(sweep_.axes, "readers", &Axis::name) > 0;
-    if (!closed_forms() && !varies_readers) {
+    if (!closed_forms() && !varies_readers()) {
       AP_ASSIGN_OR_RETURN(roster_, OpenRoster(settings_));
     }
     AP_RETURN_IF_ERROR(ParallelFor(sweep_.points.size(), [&](size_t k) {
@@ -152,6 +150,9 @@ class Sweeper {
 
  private:
   bool closed_forms() const { return !options_.log && !options_.generate; }
+  bool varies_readers() const {
+    return std::ranges::count(sweep_.axes, "readers", &Axis::name) > 0;
+  }
 
   absl::Status RunPoint(Sweep::Point& point, PointNotes& notes) const {
     Settings settings = settings_;
@@ -164,7 +165,7 @@ class Sweeper {
       AP_ASSIGN_OR_RETURN(point.theory, Solve(settings));
       return absl::OkStatus();
     }
-    AP_ASSIGN_OR_RETURN(const Scenario scenario, ScenarioAt(settings));
+    AP_ASSIGN_OR_RETURN(const Scenario scenario, ScenarioAtItsLoad(settings));
     const std::vector<Strategy> strategies = options_.strategies.empty()
                                                  ? UsualStrategies(scenario)
                                                  : options_.strategies;
@@ -178,9 +179,22 @@ class Sweeper {
         notes.why_idle[name] = *why;
       }
     }
-    AP_ASSIGN_OR_RETURN(point.comparison,
-                        Compare(scenario, strategies, {.headroom = false}));
+    AP_ASSIGN_OR_RETURN(
+        point.comparison,
+        Compare(scenario, strategies,
+                {.headroom = false, .varies_readers = varies_readers()}));
     return absl::OkStatus();
+  }
+
+  // The generator knows no roster, and makes its load for --readers. So a first
+  // log shows what load that puts on the roster, and a second is made to suit.
+  absl::StatusOr<Scenario> ScenarioAtItsLoad(Settings settings) const {
+    if (options_.generate && roster_ && settings.has_load()) {
+      AP_ASSIGN_OR_RETURN(const Scenario first, ScenarioAt(settings));
+      const double wanted = settings.load();
+      settings.set_load(wanted * wanted / first.Load().value_or(wanted));
+    }
+    return ScenarioAt(std::move(settings));
   }
 
   absl::StatusOr<Scenario> ScenarioAt(Settings settings) const {

@@ -58,7 +58,7 @@ const PolicyResult& WorstFor(const Comparison& comparison, size_t c) {
 // One warning for all policies. It speaks of urgent cases first, and then of
 // the other class that fares worst.
 std::optional<std::string> WorstCaseWarning(const Comparison& comparison,
-                                            bool limit_cancels_triage) {
+                                            bool limit_can_help) {
   const PolicyResult& baseline = comparison.Baseline();
   std::vector<std::string> names;
   std::optional<size_t> other;
@@ -92,7 +92,7 @@ std::optional<std::string> WorstCaseWarning(const Comparison& comparison,
                      " case is no slower, but ");
   }
   if (other) instances += instance(*other);
-  const char* remedy = limit_cancels_triage ? ""
+  const char* remedy = !limit_can_help ? ""
                        : comparison.config.max_wait < kMaxTime
                            ? " A lower --max_wait limits this."
                            : " --max_wait limits this.";
@@ -193,8 +193,11 @@ std::optional<std::string> OverloadWarning(const Scenario& scenario) {
                             std::floor(load * readers) + 1);
   return absl::StrFormat(
       "the log is overloaded: its load is %.2f with %s, so the backlog keeps "
-      "growing and waits depend on the log's length. %s",
-      load, Counted(readers, "reader"), remedy);
+      "growing and waits depend on the log's length. %s%s",
+      load, Counted(readers, "reader"), remedy,
+      load < 30
+          ? ""
+          : " If that is far too many, check the unit of the read times.");
 }
 
 size_t NamedReaders(const Log& log) {
@@ -204,7 +207,8 @@ size_t NamedReaders(const Log& log) {
 }
 
 std::vector<std::string> WarningsOf(const Scenario& scenario,
-                                    const Comparison& comparison) {
+                                    const Comparison& comparison,
+                                    bool varies_readers) {
   std::vector<std::string> warnings = scenario.warnings;
   const auto add = [&](const std::optional<std::string>& warning) {
     if (warning) warnings.push_back(*warning);
@@ -220,11 +224,12 @@ std::vector<std::string> WarningsOf(const Scenario& scenario,
   }
   if (simulated) {
     add(OverloadWarning(scenario));
-    add(ReadersWarning(scenario));
+    if (!varies_readers) add(ReadersWarning(scenario));
   }
   const auto cancelled = CancelledTriageWarning(comparison);
   add(cancelled);
-  add(WorstCaseWarning(comparison, cancelled.has_value()));
+  // On a backlog that keeps growing, a limit would only cancel triage.
+  add(WorstCaseWarning(comparison, !cancelled && !OverloadWarning(scenario)));
   return warnings;
 }
 

@@ -19,7 +19,8 @@ std::optional<std::string> OverloadWarning(const Scenario& scenario);
 size_t NamedReaders(const Log& log);
 
 std::vector<std::string> WarningsOf(const Scenario& scenario,
-                                    const Comparison& comparison);
+                                    const Comparison& comparison,
+                                    bool varies_readers);
 
 }  // namespace alphapoint
 

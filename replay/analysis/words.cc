@@ -17,6 +17,7 @@ std::string Figure(double value) {
 std::string Percent(double share) { return Figure(100 * share) + "%"; }
 
 std::string Change(double ratio) {
+  if (std::abs(ratio - 1) < 0.00005) ratio = 1;  // Never "-0.00%".
   return absl::StrCat(ratio > 1 ? "+" : "", Percent(ratio - 1));
 }
 

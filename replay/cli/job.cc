@@ -7,6 +7,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "base/status.h"
+#include "base/text.h"
 #include "replay/analysis/idle_settings.h"
 #include "replay/analysis/words.h"
 #include "replay/cli/flags.h"
@@ -38,8 +39,23 @@ absl::StatusOr<Job> Job::Start(const Call& call) {
   return job;
 }
 
+// A tuned file keeps these, and they seldom suit the next month's log.
+void Job::NoteLogSettingsOfFile() {
+  const Settings& settings = call_.settings;
+  const auto note = [&](const char* name, const std::string& value) {
+    if (value.empty() || call_.Has(name)) return;
+    Note(absl::StrCat("the configuration sets ", name, " to ", Printable(value),
+                      "; if that was for another log, --", name,
+                      " replaces it."));
+  };
+  for (const std::string& path : settings.join()) note("join", path);
+  note("since", settings.since());
+  note("until", settings.until());
+}
+
 absl::StatusOr<LoadedLog> Job::Read(const std::vector<std::string>& paths,
                                     bool scores_only, bool advise) {
+  NoteLogSettingsOfFile();
   absl::StatusOr<LoadedLog> loaded = [&] {
     Meter meter("Reading");
     ImportOptions options = ImportOptionsOf(call_.settings);

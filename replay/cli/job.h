@@ -39,6 +39,9 @@ class Job {
 
   void Note(const std::string& text);
   void Warn(const std::vector<std::string>& texts);
+  const std::vector<std::string>& warnings() const {
+    return provenance_.warnings;
+  }
 
   // Writes the report if one is wanted, makes the files visible, and then
   // prints the answer.
@@ -50,6 +53,8 @@ class Job {
 
  private:
   explicit Job(const Call& call) : call_(call), provenance_{call.typed} {}
+
+  void NoteLogSettingsOfFile();
 
   const Call& call_;
   Provenance provenance_;

@@ -96,7 +96,8 @@ absl::Status TuneLog(const Call& call) {
   meter.reset();
   MakePathsWhole(tuning.settings, job);
   job.Warn(tuning.later.warnings);
-  AP_RETURN_IF_ERROR(job.output->Write(CommentedSettings(tuning)));
+  AP_RETURN_IF_ERROR(
+      job.output->Write(CommentedSettings(tuning, job.warnings())));
   return job.Finish(&tuning);
 }
 

@@ -8,6 +8,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
+#include "base/text.h"
 #include "google/protobuf/text_format.h"
 #include "replay/analysis/conclusion.h"
 #include "replay/output/layout.h"
@@ -81,13 +82,19 @@ constexpr Entry kEntries[] = {
     {"readers", "The number of simulated readers, always on duty."},
     {"roster", "Who reads, and when."},
     {"follow", "The share of the advice that readers follow."},
-    {"join", "Files that are joined to the log by case id."},
+    {"join",
+     "Files that are joined to the log by case id. For another log, give its "
+     "own with --join."},
+    {"since", "Earlier cases are left out of any log."},
+    {"until", "Cases from then on are left out of any log."},
     {"columns", "The log's own names for the columns."},
 };
 
 std::string PolicyMeaning(const std::string& policy) {
   const std::map<std::string, std::string> meanings = {
-      {"fifo", "Cases are read in the order that they came; the AI is unused."},
+      {"fifo",
+       "Cases are read in the order that they came, within any levels. The AI "
+       "is unused."},
       {"priority",
        "The case most likely to be urgent is read next. No reader is asked to "
        "leave a case."},
@@ -158,12 +165,16 @@ std::string Preface(const Tuning& tuning) {
 
 }  // namespace
 
-std::string CommentedSettings(const Tuning& tuning) {
+std::string CommentedSettings(const Tuning& tuning,
+                              const std::vector<std::string>& warnings) {
   const Settings& settings = tuning.settings;
   std::vector<const Field*> left;
   Settings::GetReflection()->ListFields(settings, &left);
 
   std::string out = Preface(tuning);
+  for (const std::string& warning : warnings) {
+    out += "#\n" + Comment("Warning: " + Printable(warning));
+  }
   std::string heading;  // It is written only if a field follows it.
   for (const Entry& entry : kEntries) {
     if (entry.field.empty()) {

@@ -21,6 +21,7 @@ inline constexpr double kNoLimit = HUGE_VAL;
 
 // One of the policies, by its index, with a waiting limit.
 struct Variant {
+  // NOLINTNEXTLINE(modernize-use-nullptr): it is the compiler's own `<=> 0`.
   auto operator<=>(const Variant&) const = default;
   size_t policy = 0;
   double limit = kNoLimit;

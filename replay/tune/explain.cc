@@ -56,13 +56,13 @@ std::string Choice(const Tuning& tuning) {
 
 // What the interval says of the gentlest policy's loss.
 std::string Doubt(const std::optional<Interval>& interval) {
-  if (!interval) return " (on too little data for an interval)";
+  if (!interval) return " (with no interval on this log)";
   return absl::StrCat(
       " (95% interval ", Change(interval->low), " to ", Change(interval->high),
       interval->low <= 1 ? ")"
       : interval->low <= 1 + kNegligible
-          ? absl::StrCat("; a loss counts once it is sure to be over ",
-                         100 * kNegligible, "%)")
+          ? absl::StrCat(", so its true loss may be under ", 100 * kNegligible,
+                         "%)")
           : "), but no more than a more disruptive policy whose loss was "
             "unsure");
 }
@@ -178,6 +178,7 @@ std::string Devices(const Tuning& tuning) {
 
 void Warn(const Scenario& later, const TuneOptions& options, Tuning& tuning) {
   std::vector<std::string>& warnings = tuning.later.warnings;
+  warnings.insert(warnings.end(), tuning.doubts.begin(), tuning.doubts.end());
   const PolicyResult& result = tuning.later.policies.back();
   if (!options.WithinCaps(result.WorstWait(),
                           result.set_asides_per_reader_hour)) {

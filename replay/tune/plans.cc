@@ -4,6 +4,7 @@
 #include <cmath>
 #include <set>
 
+#include "replay/analysis/warnings.h"
 #include "replay/fit/calibration.h"
 
 namespace alphapoint {
@@ -60,6 +61,13 @@ std::vector<Plan> PoliciesToTry(const Scenario& scenario,
 bool TakesALimit(const Scenario& scenario, const Plan& plan) {
   return !plan.max_wait &&
          (plan.strategy.policy != Policy::kFifo || scenario.levels.size() > 1);
+}
+
+bool WantsALimit(const Scenario& scenario) {
+  const bool targets =
+      !scenario.levels.empty() && scenario.levels.back().has_target_minutes();
+  return !targets && scenario.workload->span() > 0 &&
+         !OverloadWarning(scenario);
 }
 
 std::vector<double> LimitsUnder(double cap) {

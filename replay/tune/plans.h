@@ -18,6 +18,11 @@ std::vector<Plan> PoliciesToTry(const Scenario& scenario,
 // Whether a waiting limit is free to be chosen, and could change the order.
 bool TakesALimit(const Scenario& scenario, const Plan& plan);
 
+// Whether a limit is worth having where no cap needs one. Levels' targets do
+// its job better. And where the backlog has no usual size, a limit that is
+// cheap on one part of the log may cancel triage on the next.
+bool WantsALimit(const Scenario& scenario);
+
 // Limits that may keep every wait under `cap`, the longest first. A case may
 // wait well past the limit, since others may be overdue too.
 std::vector<double> LimitsUnder(double cap);

@@ -228,7 +228,7 @@ class Searcher {
 
   // `start` with the shortest limit that is within the caps and the price.
   Variant Limited(Variant start) {
-    if (!TakesLimit(start.policy)) return start;
+    if (!TakesLimit(start.policy) || !WantsALimit(earlier_)) return start;
     std::vector<Variant> variants;
     for (double limit : RoundLimits(whole_[start].worst_wait)) {
       if (limit < start.limit) variants.push_back({start.policy, limit});

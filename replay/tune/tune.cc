@@ -1,12 +1,14 @@
 #include "replay/tune/tune.h"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "base/status.h"
 #include "base/text.h"
 #include "host/settings.h"
+#include "replay/analysis/words.h"
 #include "replay/fit/calibration.h"
 #include "replay/fit/fit.h"
 #include "replay/tune/checks.h"
@@ -62,6 +64,46 @@ absl::StatusOr<Fitted> FitEarlier(const Scenario& earlier,
   return fitted;
 }
 
+// A rate that is given is kept. But it may have come along in a file that was
+// tuned for another AI, or on drawn data.
+absl::Status DoubtGivenRates(const Scenario& earlier, const Settings& given,
+                             Tuning& tuning) {
+  const Log& log = earlier.log();
+  if (earlier.workload->drawn.any() || !log.devices.empty() ||
+      !(given.has_prevalence() || given.has_sensitivity() ||
+        given.has_specificity())) {
+    return absl::OkStatus();
+  }
+  Settings blank = given;
+  blank.clear_prevalence();
+  blank.clear_sensitivity();
+  blank.clear_specificity();
+  AP_ASSIGN_OR_RETURN(const Fitted seen, Fit(log, blank));
+  const auto check = [&](const char* name, double kept, double shown,
+                         double cases) {
+    const double noise =
+        std::sqrt(std::max(kept * (1 - kept), shown * (1 - shown)) / cases);
+    if (std::ranges::count(seen.estimated, name) == 0 ||
+        std::ranges::count(tuning.fitted, name) > 0 ||
+        std::abs(kept - shown) <= 3 * noise + 0.01) {
+      return;
+    }
+    tuning.doubts.push_back(absl::StrCat(
+        "the ", name, " that was given, ", Percent(kept),
+        ", is kept, but the earlier cases show ", Percent(shown),
+        ". To fit it afresh, take it out of the flags and the configuration."));
+  };
+  const Settings& counted = seen.settings;
+  const double urgent = std::ranges::count(log.truth, 0);
+  if (given.has_prevalence() && counted.has_prevalence()) {
+    check("prevalence", given.prevalence(), counted.prevalence(), log.size());
+  }
+  check("sensitivity", given.sensitivity(), counted.sensitivity(), urgent);
+  check("specificity", given.specificity(), counted.specificity(),
+        log.size() - urgent);
+  return absl::OkStatus();
+}
+
 absl::Status Adopt(const Plan& plan, const Log& earlier, const Settings& given,
                    Settings& settings) {
   if (plan.flag_threshold) {  // The error rates follow the threshold.
@@ -86,6 +128,7 @@ absl::StatusOr<std::vector<Plan>> Choose(const Scenario& unfitted,
   AP_ASSIGN_OR_RETURN(Fitted fitted, FitEarlier(unfitted, given));
   tuning.settings = std::move(fitted.settings);
   tuning.fitted = std::move(fitted.estimated);
+  AP_RETURN_IF_ERROR(DoubtGivenRates(unfitted, given, tuning));
   AP_ASSIGN_OR_RETURN(const Scenario earlier, unfitted.With(tuning.settings));
   AP_RETURN_IF_ERROR(Search(earlier, options, tuning));
   AP_RETURN_IF_ERROR(Adopt(tuning.candidates[tuning.chosen], earlier.log(),

@@ -74,6 +74,8 @@ struct Tuning {
 
   Settings settings;  // The result. Its weights are those that were given.
   std::vector<std::string> fitted;  // The names of the settings estimated.
+  // Warnings about given rates that the earlier cases contradict.
+  std::vector<std::string> doubts;
   uint64_t earlier_cases = 0;
 
   // Each index is into `candidates`. The search starts from the cheapest within

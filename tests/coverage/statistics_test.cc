@@ -170,7 +170,7 @@ TEST(TunedFile, EveryFieldSurvivesTuningAndWriting) {
   tuning.settings = all;
   Settings read;
   ASSERT_TRUE(google::protobuf::TextFormat::ParseFromString(
-      CommentedSettings(tuning), &read));
+      CommentedSettings(tuning, {}), &read));
   EXPECT_EQ(read.DebugString(), all.DebugString());
 }
 

@@ -174,7 +174,7 @@ TEST(Interpret, ReadsEachOrderOfAMessageWithItsOwnPatient) {
           Segment("OBR", {{3, "F3"}, {18, "M^3"}, {25, "S"}, {27, "^^^^^A"}}) +
           "OBR|2||F4\r");
   std::vector<std::string> said;
-  for (const auto& [accession, uid, fact] : meaning.statements) {
+  for (const auto& [accession, uid, fact, undated] : meaning.statements) {
     const auto& order = std::get<Order>(fact.what);
     said.push_back(absl::StrCat(
         accession, " ", uid, " ", static_cast<int>(order.act), " ",

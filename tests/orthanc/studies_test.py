@@ -147,6 +147,26 @@ class StudiesTest(orthanc.OrthancTest):
             ["NEWER", 0.7, True, arrival])
         self.assertEqual(self.alarms(), [])
 
+    def test_no_urgency_is_dropped_in_silence(self):
+        self.start()
+        study = self.upload("1.2.1")
+        self.settle()
+        self.post("readers/ann/take", case="1.2.1")
+        self.post("readers/ann/look", case="1.2.1", urgent=True)
+        self.post(f"/studies/{study}/modify", KeepSource=False,
+                  Replace={"StudyDescription": "CT brain"})
+        self.assertEqual(list(self.column("stat").values()), [True])
+
+        for uid in ("1.2.2", "1.2.3"):
+            self.upload(uid, accession("SAME"), kind=CT)
+        self.settle()
+        self.assertEqual(self.request("POST", "cases/SAME/order", {"stat": True})[0],
+                         409)
+        self.assertEqual(self.alarms(), ["ambiguous_name"])
+        self.post("cases/1.2.2/cancel")
+        self.upload("1.2.2", accession("SAME"), series="1.7", kind=CT)
+        self.until(lambda: "images_after_finish" in self.alarms())
+
     def test_a_merge_loses_no_unread_images(self):
         self.start()
         read, waiting, first, second = (

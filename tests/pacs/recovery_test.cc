@@ -71,8 +71,8 @@ TEST_F(Recovery, AWorklistThatRestartsAgreesWithOneThatNeverDoes) {
            "policy: 'wsrpt' resume_factor: 1.5",
            "policy: 'gittins' resume_factor: 2 look_accuracy: 0.7",
            "policy: 'interrupt'",
-           "levels {name: 'ED' weight: 8 target_minutes: 9} "
-           "levels {name: 'OP' weight: 1 target_minutes: 20}",
+           ("levels {name: 'ED' weight: 8 target_minutes: 9} "
+            "levels {name: 'OP' weight: 1 target_minutes: 20}"),
        }) {
     SCOPED_TRACE(config);
     Site steady;

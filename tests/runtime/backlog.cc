@@ -12,19 +12,19 @@ namespace {
 
 constexpr uint32_t kReaders = 3;
 
-struct Study {
+struct MadeUpCase {
   Micros arrival;
   Micros read;
   double score;
   uint32_t level;
 };
 
-std::vector<Study> MakeStudies(const std::vector<double>& scores,
-                               uint32_t cases) {
+std::vector<MadeUpCase> MakeStudies(const std::vector<double>& scores,
+                                    uint32_t cases) {
   std::mt19937_64 random(1);
   std::exponential_distribution<> gap(0.995 * kReaders / 10);
   std::lognormal_distribution<> read(-0.125, 0.5);  // Its mean is 1.
-  std::vector<Study> studies;
+  std::vector<MadeUpCase> studies;
   for (Micros now; studies.size() < cases;) {
     now = now + Micros::Minutes(gap(random));
     studies.push_back({now, Micros::Minutes(10 * read(random)),
@@ -38,7 +38,7 @@ void Require(bool ok) {
   if (!ok) throw std::logic_error("the scheduler refused an event");
 }
 
-void Summarise(const std::vector<Study>& studies,
+void Summarise(const std::vector<MadeUpCase>& studies,
                const std::vector<Micros>& finishes, BacklogResult& result) {
   int flagged = 0;
   int top = 0;
@@ -60,7 +60,7 @@ void Summarise(const std::vector<Study>& studies,
 BacklogResult RunBacklog(const Config& config,
                          const std::vector<double>& scores, uint32_t cases,
                          bool as_fifo) {
-  const std::vector<Study> studies = MakeStudies(scores, cases);
+  const std::vector<MadeUpCase> studies = MakeStudies(scores, cases);
   OwningScheduler list;
   Require(list.InitGrowing(config, {cases, kReaders}).ok());
   BacklogResult result;
@@ -71,7 +71,7 @@ BacklogResult RunBacklog(const Config& config,
     const auto first = std::ranges::min_element(ends);
     Micros now = *first;
     if (arrived < cases && studies[arrived].arrival < now) {
-      const Study& study = studies[arrived++];
+      const MadeUpCase& study = studies[arrived++];
       now = study.arrival;
       Require(list.Arrive(now, {.prediction = Prediction::Score(study.score),
                                 .level = study.level})

@@ -198,7 +198,7 @@ std::vector<double> MadeUpScores() {
 
 void ExpectLateCasesToGainAndTriageToHold(const std::vector<double>& scores) {
   const auto run = [&](const char* rule, const Config& config) {
-    const BacklogResult result = RunBacklog(config, scores, 200'000);
+    BacklogResult result = RunBacklog(config, scores, 200'000);
     std::printf("%s: flagged %.1f, top level %.1f, lowest level's worst %.0f\n",
                 rule, result.flagged_mean, result.top_level_mean,
                 result.lowest_level_worst);

@@ -91,6 +91,33 @@ class MeaningTest(ServeTest):
         self.assertEqual(list(server.cases()), ["A"])
         self.assertEqual(server.alarms("unknown_sender"), [])
 
+    def test_a_message_sent_again_is_read_under_a_mended_mapping(self):
+        server, then = self.serve(), self.then
+        messages = [self.ris.order("A", then, status="EC"),
+                    made_up.Sender("NEWAI").result(then, "PE", 0.9, "A")]
+        server.send(*messages)
+        self.assertEqual(server.cases(), {})
+        self.assertIn("starting a new, empty list", server.log())
+        server.config.write_text('hl7 { codes { complete: "EC" } }'
+                                 'devices { name: "pe" hl7_sender: "NEWAI" }')
+        server.restart()
+        server.send(*messages, *messages)
+        self.assertEqual(server.cases()["A"]["score"], 0.9)
+        self.assertEqual(server.metric("hl7_repeated_total"), 2)
+        self.assertEqual(server.log().count("starting a new"), 1)
+
+    def test_a_report_that_may_be_wrong_hides_no_exam_in_silence(self):
+        server, ris, then = self.serve(), self.ris, self.then
+        server.send(ris.report("reused", then - 40 * 86400),
+                    ris.order("reused", then - 60, "NW", "SC"),
+                    *(ris.order(name, then) for name in ("reused", "wrong", "odd")),
+                    ris.report("wrong", then).removesuffix("F\r") + "W\r",
+                    ris.report("odd", then, status="Final"))
+        self.assertEqual(sorted(server.cases()), ["odd", "wrong"])
+        self.assertEqual(len(server.alarms("accession_reused")), 1)
+        self.assertRegex(" ".join(server.alarms("unreadable_message")),
+                         "(?=.*withdraws a report)(?=.*signed_report)")
+
     def test_what_cannot_be_resolved_raises_an_alarm_until_it_is(self):
         server = self.serve(more="hl7 { silent_minutes: 0.01 }")
         until(lambda: server.alarms("feed_silent"))

@@ -106,6 +106,10 @@ class PageTest(orthanc.OrthancTest):
                      for uid, *_ in STUDIES]
         time.sleep(0.45)
         controls = len(browser.find_elements(By.TAG_NAME, "button"))
+        browser.execute_script("document.body.style.minHeight = '300vh'")
+        browser.switch_to.active_element.send_keys("The lungs are clear")
+        time.sleep(0.3)
+        self.assertEqual(browser.execute_script("return scrollY"), 0)
         for text in [DICTATION * 3] + ["\t \n"] * controls:
             browser.switch_to.active_element.send_keys(text)
         self.assertEqual([self.ok("GET", f"cases/{uid}/history")["events"]

@@ -26,6 +26,8 @@ class RoutesTest(orthanc.OrthancTest):
         self.post("cases/1.2.3/order", section="body")
         self.post("cases/1.2.3/score", device="bleed", score=0.99)
         self.post("cases/1.2.3/score", device="fracture", flagged=False)
+        self.assertEqual(self.request("POST", "cases/1.2.3/score",
+                                      {"score": 0, "devcie": "bleed"})[0], 400)
         cases = self.cases()
         self.assertEqual(
             [(case["id"], case["level"], case["section"]) for case in cases],

@@ -83,6 +83,13 @@ std::string ListValues(const NameColumn& values, const Meanings& meanings,
   return parts.empty() ? "nothing" : absl::StrJoin(parts, ", ");
 }
 
+// A short word turns up by chance inside longer ones, so it must stand alone.
+bool Mentions(const std::string& item, const std::string& word) {
+  if (word.size() > 3) return item.find(word) != std::string::npos;
+  return word.size() > 1 && IsLetter(word[0]) &&
+         (" " + item + " ").find(" " + word + " ") != std::string::npos;
+}
+
 // Judges a column's values by a list of those that mean yes.
 class YesList {
  public:
@@ -107,7 +114,7 @@ class YesList {
         after_no = true;
       } else {
         nearly |= std::ranges::any_of(yes_, [&](const std::string& word) {
-          return word.size() > 3 && item.find(Lower(word)) != std::string::npos;
+          return Mentions(item, Lower(word));
         });
       }
     }

@@ -7,6 +7,7 @@
 #include <string_view>
 #include <tuple>
 
+#include "absl/container/flat_hash_map.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "base/text.h"
@@ -44,12 +45,18 @@ bool IsScientific(std::string_view id) {
          id.find_first_not_of("0123456789.,") == id.size() - 4;
 }
 
-void CheckIds(const TextColumn& ids, Warnings& warnings) {
+void CheckIds(const Log& log, Warnings& warnings) {
+  const TextColumn& ids = log.id;
   const size_t rows = ids.ends.size();
-  Report(RepeatedIds(ids), "an id is repeated",
-         "each row counts as a case, so export one row for each study, not for "
-         "each series; where the rows are a report and its addenda, "
-         "--group_by=case_id makes one case of them",
+  const Tally repeated = RepeatedIds(ids);
+  Report(repeated, "an id is repeated",
+         repeated.count() > 0 && ReusesIds(log)
+             ? "each row counts as a case, which seems right, since they "
+               "arrive far apart; but a join by this id would mix them up"
+             : "each row counts as a case, so export one row for each study, "
+               "not for "
+               "each series; where the rows are a report and its addenda, "
+               "--group_by=case_id makes one case of them",
          warnings);
   Report(RowsWhere(rows, [&](size_t row) { return IsScientific(ids[row]); }),
          "a spreadsheet has turned an id into a number like 4.52E+14",
@@ -111,6 +118,21 @@ void CheckLengths(const Log& log, Warnings& warnings) {
         "every read lasts under 6 seconds; check the unit of the read times, "
         "since a spreadsheet keeps a duration as a share of a day");
   }
+}
+
+// With no start to go by, a column of turnarounds passes for one of reads.
+void CheckReadsAreNoWaits(const Log& log, Warnings& warnings) {
+  if (!log.read_start.empty() || log.read_end.empty()) return;
+  const Tally whole = RowsWhere(log.read.size(), [&](size_t row) {
+    return log.read[row] != kNoTime && log.read_end[row] != kNoTime &&
+           std::abs(log.read_end[row] - log.arrival[row] - log.read[row]) <
+               kMicrosPerMinute;
+  });
+  if (log.size() < 20 || 20 * whole.count() < 19 * log.size()) return;
+  Report(whole, "the read time equals the whole turnaround",
+         "if that column includes the wait, leave it out by adding "
+         "read_minutes=,read_seconds= to --columns",
+         warnings);
 }
 
 void CheckTimes(const Log& log, Warnings& warnings) {
@@ -222,6 +244,20 @@ Tally RepeatedIds(const TextColumn& ids) {
   });
 }
 
+bool ReusesIds(const Log& log) {
+  constexpr size_t kSample = 200'000;
+  absl::flat_hash_map<std::string_view, int64_t> arrivals;
+  size_t repeats = 0, apart = 0;
+  for (size_t row = 0; row < std::min(log.id.ends.size(), kSample); ++row) {
+    const auto [first, fresh] =
+        arrivals.try_emplace(log.id[row], log.arrival[row]);
+    if (fresh || log.id[row].empty()) continue;
+    ++repeats;
+    apart += std::abs(log.arrival[row] - first->second) > kMicrosPerDay;
+  }
+  return 2 * apart > repeats;
+}
+
 std::string EarlyReadsWarning(const Tally& rows) {
   return "a read starts before its case arrives in " + rows.Describe("row") +
          "; check the arrival column, and that all times are in one zone";
@@ -230,8 +266,9 @@ std::string EarlyReadsWarning(const Tally& rows) {
 std::vector<std::string> FindProblems(const Log& log) {
   Warnings warnings;
   if (log.size() == 0) return warnings;
-  CheckIds(log.id, warnings);
+  CheckIds(log, warnings);
   CheckLengths(log, warnings);
+  CheckReadsAreNoWaits(log, warnings);
   CheckTimes(log, warnings);
   CheckTruth(log, warnings);
   if (log.devices.empty() && HasAnswers(log)) CheckClassifier(log, warnings);

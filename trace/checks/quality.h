@@ -19,6 +19,10 @@ std::vector<std::string> FindProblems(const Log& log);
 // The rows whose id an earlier row has.
 Tally RepeatedIds(const TextColumn& ids);
 
+// Whether rows that share an id mostly arrive over a day apart, and so are
+// different cases.
+bool ReusesIds(const Log& log);
+
 // The warning about reads that start before their cases arrive.
 std::string EarlyReadsWarning(const Tally& rows);
 

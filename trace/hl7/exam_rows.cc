@@ -25,10 +25,27 @@ struct LeftOut {
   uint64_t undescribed = 0;
   uint64_t unreported = 0;
   uint64_t results = 0;
+  // These are rows all the same.
+  uint64_t timed_by_order = 0;
 };
 
 bool IsResult(const hl7::Fact& fact) {
   return std::holds_alternative<hl7::Result>(fact.what);
+}
+
+// Whether the message of its completion, though sent later, has the order's
+// time.
+bool IsTimedByOrder(const hl7::Record& record) {
+  const hl7::Fact* placed = nullptr;
+  for (const hl7::Fact& fact : record.facts) {
+    const auto* order = std::get_if<hl7::Order>(&fact.what);
+    if (order == nullptr) continue;
+    if (order->act == hl7::Order::Act::kNew) placed = &fact;
+    if (order->act != hl7::Order::Act::kComplete) continue;
+    return placed != nullptr && placed->time == fact.time &&
+           fact.sent > placed->sent + kMicrosPerMinute;
+  }
+  return false;
 }
 
 // Counts the exams that have a result and no order under either of their names.
@@ -57,6 +74,7 @@ std::vector<Exam> SettleAll(hl7::MemoryRecords& records, LeftOut& left_out) {
   for (const auto& [accession, record] : records.all(hl7::Key::kAccession)) {
     Exam exam = ledger.Settle(accession);
     if (exam.IsCase()) {
+      left_out.timed_by_order += IsTimedByOrder(record);
       rows.push_back(std::move(exam));
     } else if (exam.cancelled) {
       ++left_out.cancelled;
@@ -143,11 +161,22 @@ void Explain(const Rows& rows, const LeftOut& left_out, LoadedLog& loaded) {
   std::vector<std::string>& notes = loaded.notes;
   std::vector<std::string>& warnings = loaded.warnings;
   say(notes, left_out.cancelled, " left out as cancelled");
-  say(notes, left_out.incomplete, " left out as ordered but not complete");
+  say(notes, left_out.incomplete,
+      rows.empty() ? " left out as ordered but not complete. If some are, set "
+                     "hl7.codes.complete"
+                   : " left out as ordered but not complete");
   say(warnings, left_out.only_reported,
       " left out as reported but never marked complete. If your site marks "
       "that in another way than ORC-5 CM, set hl7.codes.complete or "
-      "hl7.fields.order_status");
+      "hl7.fields.order_status. If orders and reports give different "
+      "accessions, set hl7.fields.accession");
+  say(warnings, left_out.timed_by_order,
+      " marked complete with the time of ordering, which makes turnarounds too "
+      "long. If ORC-9 never changes at your site, set hl7.fields.order_time to "
+      "MSH-7");
+  say(warnings, std::ranges::count(rows, true, &Exam::reused),
+      " ordered and completed over a day after a report with that accession, "
+      "which may be another exam's");
   say(warnings, left_out.undescribed,
       " left out as complete but described by no OBR segment");
   say(warnings, left_out.unreported,

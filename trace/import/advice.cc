@@ -59,6 +59,7 @@ class Adviser {
                         request_.options.levels.empty();
       if (!spec.entangled && !idle) Guess(spec.name);
     }
+    GuessEarlyReader();
     for (const auto& [role, words] : choice_.missing) AskFor(role);
     return Compose();
   }
@@ -176,6 +177,7 @@ class Adviser {
     if (Lacks("read_end")) {
       const std::string first = early ? Claim("read_end", *early) : "";
       const Places finals = Candidates("read_end");
+      ends_early_ = early.has_value();
       if (!early) {
         Propose("read_end", finals);
       } else {
@@ -198,6 +200,16 @@ class Adviser {
                    ColumnLook(sample_.cases, finals[0]).filled) {
       proposal_["read_end"] = name + "|" + Claim("final", finals[0]);
     }
+  }
+
+  // Where a preliminary report ends the wait, the read was its author's.
+  void GuessEarlyReader() {
+    if (!ends_early_ || !Lacks("reader") || !proposal_.contains("reader"))
+      return;
+    const Places found = Candidates("early_reader");
+    if (found.size() != 1) return;
+    proposal_["reader"] =
+        Claim("early_reader", found[0]) + "|" + proposal_["reader"];
   }
 
   static std::optional<int64_t> TimeIn(const Record& row, const Places& places,
@@ -323,7 +335,9 @@ class Adviser {
       remarks_.push_back(
           "If the AI's results are in a second file, add --join=FILE instead "
           "of " +
-          role + ".");
+          role +
+          ". If that device did not run at all, name only the others in "
+          "--devices.");
     }
   }
 
@@ -355,6 +369,7 @@ class Adviser {
   std::string events_;
   std::string devices_;
   Names remarks_;
+  bool ends_early_ = false;  // A preliminary report is proposed as read_end.
 };
 
 }  // namespace

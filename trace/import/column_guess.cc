@@ -25,7 +25,7 @@ struct UsualNames {
 
 constexpr std::string_view kNotARead =
     "wait,turnaround,tat,delay,queue,completed,arriv,order,exam,scan,stay,"
-    "latency,expected,target,since,age";
+    "latency,expected,target,since,age,to";
 
 constexpr UsualNames kUsualNames[] = {
     {"case_id",
@@ -34,7 +34,7 @@ constexpr UsualNames kUsualNames[] = {
     {"arrival",
      "exam completed date,exam completed,exam complete,completed,end exam,exam "
      "end,arrived,received,study date,exam date,acquired,arrival date,arrival "
-     "time,arrival",
+     "time,arrival,study time",
      "report,dictat"},
     {"read_start",
      "report created date,report created,dictation start,report start,read "
@@ -63,6 +63,7 @@ constexpr UsualNames kUsualNames[] = {
      "radiologist,signed by,read by,reading physician,dictated by,reported by,"
      "reader,user",
      "referring,ordering,tech"},
+    {"early_reader", "resident,trainee,fellow,registrar,prelim"},
     {"section", "subspecialty,reading section,division"},
     {"level", "order level,patient class,patient type,patient status"},
     {"event", "status,state,event,action,activity", "patient"},
@@ -96,12 +97,26 @@ bool AreSexes(const ColumnLook& look) {
   });
 }
 
+// As "Doe, Jane", "DOE^JANE" or "Jane Doe".
+bool ArePeople(const ColumnLook& look) {
+  const size_t names =
+      std::ranges::count_if(look.values, [](const std::string& value) {
+        return !value.empty() && IsLetter(value[0]) && IsLetter(value.back()) &&
+               value.find_first_of(std::ranges::any_of(value, IsDigit)
+                                       ? ",^"
+                                       : ",^ ") != std::string::npos;
+      });
+  return 2 * names > look.values.size();
+}
+
 bool Suits(const std::string& role, const ColumnLook& look) {
   if (look.filled == 0) return role == "urgent" || role == "flagged";
   // A long number may be an id as well as a date.
   const bool label = (!look.clocks || look.numbers) && look.whole;
   const bool few = look.values.size() <= std::max<size_t>(20, look.filled / 4);
-  if (role == "case_id") return label && 50 * look.values.size() >= look.filled;
+  if (role == "case_id") {
+    return label && 50 * look.values.size() >= look.filled && !ArePeople(look);
+  }
   if (role == "arrival" || role == "time") return look.dates;
   if (role == "read_start" || role == "read_end" || role == "scored_at") {
     return look.clocks;
@@ -114,7 +129,7 @@ bool Suits(const std::string& role, const ColumnLook& look) {
   if (role == "urgent" || role == "flagged" || role == "stat") {
     return look.yes_no || (label && (!look.numbers || few));
   }
-  if (role == "reader") return label && !look.yes_no && !AreSexes(look);
+  if (role.ends_with("reader")) return label && !look.yes_no && !AreSexes(look);
   return label && (few || role == "procedure");
 }
 
@@ -186,7 +201,7 @@ std::vector<size_t> GuessColumns(const std::string& role,
       const std::string& name = header[place];
       if (free[place] && matches(NameKey(name)) && !IsAboutPatient(name) &&
           !(listed && HoldsAny(name, usual->unless)) &&
-          (!NameKey(name).ends_with("by") || role == "reader") &&
+          (!NameKey(name).ends_with("by") || role.ends_with("reader")) &&
           Suits(known, ColumnLook(cases, place))) {
         places.push_back(place);
       }

@@ -247,7 +247,7 @@ class ColumnChooser {
   bool Meet(std::vector<Names> ways, bool lenient = false) {
     lenient |= request_.one_of_several && request_.part == LogPart::kResults;
     // What the user mapped outranks what happens to have one of our names.
-    std::ranges::stable_partition(ways, [&](const Names& way) {
+    std::stable_partition(ways.begin(), ways.end(), [&](const Names& way) {
       return std::ranges::any_of(way,
                                  [&](auto& role) { return IsMapped(role); });
     });

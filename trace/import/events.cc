@@ -39,7 +39,8 @@ absl::StatusOr<Events> ParseEvents(const std::string& flag) {
     std::vector<std::string> choices = SplitChoices(value);
     std::erase(choices, "");
     if (role.empty() || choices.empty()) {
-      return UsageError(usage + ", not " + Quoted(name + "=" + value));
+      return UsageError(usage + ", not " +
+                        Quoted(absl::StrCat(name, "=", value)));
     }
     if (!events.emplace(role, choices).second) {
       return UsageError("--events gives " + role + " twice");

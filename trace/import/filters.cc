@@ -64,7 +64,8 @@ absl::StatusOr<RowFilter> RowFilter::Parse(const std::string& where) {
     const std::string column(Trim(name.substr(0, name.size() - negated)));
     if (column.empty() || column.ends_with('<') || column.ends_with('>') ||
         value.starts_with('=')) {
-      return UsageError(usage + ", not " + Quoted(name + "=" + value) +
+      return UsageError(usage + ", not " +
+                        Quoted(absl::StrCat(name, "=", value)) +
                         "; --since and --until choose by date");
     }
     const std::vector<std::string> choices = SplitChoices(value);

@@ -331,7 +331,8 @@ absl::Status JoinResults(const ImportOptions& options, const Aliases& aliases,
             (ScoresOnlyAlerts(loaded.log)
                  ? "; the file has no low score, so if it lists only alerts, "
                    "take the others as not flagged with "
-                   "--columns=flagged=yes,score="
+                   "--columns=flagged=yes,score= (or add those two to your "
+                   "--columns)"
                  : ""));
   }
   return absl::OkStatus();

@@ -70,6 +70,10 @@ Posts ReadPosts(Table& table) {
     posts.speeds.push_back(speed);
     posts.first_lines.push_back(table.Line(row));
   }
+  if (!posts.speeds.empty() && std::ranges::min(posts.speeds) >= 10) {
+    table.warnings.emplace_back(
+        "every speed is 10 or more; 1 is the usual pace, so write 80% as 0.8");
+  }
   return posts;
 }
 

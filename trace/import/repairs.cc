@@ -50,6 +50,22 @@ void ForgetPlaceholders(std::vector<int64_t>& scored_at, LoadedLog& loaded) {
                          ", and was taken as not given");
 }
 
+// Some sites record a truth only where the AI raised an alert.
+void WarnOfNoMisses(LoadedLog& loaded) {
+  const Log& log = loaded.log;
+  size_t urgent = 0;
+  for (size_t row = 0; row < log.size(); ++row) {
+    if (log.truth[row] != 0) continue;
+    if (!(TopClassScore(log, row) >= 0.5)) return;
+    ++urgent;
+  }
+  if (urgent < 30) return;
+  loaded.warnings.push_back(absl::StrCat(
+      "the AI flagged all ", Counted(urgent, "urgent case"),
+      "; if a truth was recorded only for flagged cases, those that it missed "
+      "count as routine, and the gain is overstated"));
+}
+
 }  // namespace
 
 void RepairTimes(LoadedLog& loaded) {
@@ -75,17 +91,19 @@ void NoteWhatIsLacking(const ImportOptions& options, LoadedLog& loaded) {
                                         Grouped(unknown), " of ",
                                         Counted(log.size(), "case")));
   }
+  if (options.blank_urgent == "no" && !log.truth.empty() &&
+      log.devices.empty()) {
+    WarnOfNoMisses(loaded);
+  }
   if (!HasAnswers(log)) {
     loaded.notes.emplace_back(
         "the log has no AI result: there is no column score, or flagged; if "
-        "the "
-        "results are in a second file, add --join=FILE");
+        "the results are in a second file, add --join=FILE");
   }
   if (log.read.empty() && !log.read_end.empty()) {
     loaded.notes.emplace_back(
         "the log says when each read ended, but not when it started or how "
-        "long "
-        "it took");
+        "long it took");
   }
   const bool scores = !log.score.empty() || !log.class_scores.empty() ||
                       std::ranges::any_of(log.devices, [](const auto& device) {

@@ -229,6 +229,21 @@ absl::StatusOr<CellsByRole> ChooseRosterColumns(const TableFile& file) {
   return columns;
 }
 
+// Sections or speeds under another name must not be dropped in silence.
+void WarnOfUnusedColumns(std::vector<std::string> header,
+                         const CellsByRole& used, Table& table) {
+  for (const auto& [role, cells] : used) {
+    for (const size_t place : cells.sources) header[place].clear();
+  }
+  if (used.contains("sections") && used.contains("speed")) return;
+  for (const std::string& name : header) {
+    if (name.empty()) continue;
+    table.warnings.push_back("column " + Quoted(name) +
+                             " is not used; only columns named sections and "
+                             "speed say who reads what, and how fast");
+  }
+}
+
 absl::Status CheckOnePostAtATime(const Posts& posts, const Roster& roster) {
   const auto clash = [&](uint32_t post) {
     return absl::FailedPreconditionError(absl::StrCat(
@@ -311,8 +326,10 @@ absl::StatusOr<RosterFile> RosterFile::Open(TableInput input,
                     "start_minutes", "end_minutes", "sections", "speed"}}));
     Gathering how;
     AP_ASSIGN_OR_RETURN(how.columns, ChooseRosterColumns(table));
+    const CellsByRole used = how.columns;
     AP_RETURN_IF_ERROR(Gather(table, how, contents->table));
     contents->posts = ReadPosts(contents->table);
+    WarnOfUnusedColumns(table.header, used, contents->table);
     return contents->table.Settle({});
   };
   AP_RETURN_IF_ERROR(InFile(contents->name, read()));

@@ -364,7 +364,7 @@ absl::StatusOr<LoadedLog> ReadTableLog(LogTable& files,
   }
   // The warning about repeated ids explains this one.
   if (options.advise && options.group_by.empty() && loaded.proposals.empty() &&
-      RepeatedIds(log.id).count() > 0) {
+      RepeatedIds(log.id).count() > 0 && !ReusesIds(log)) {
     loaded.proposals.emplace_back("--group_by=case_id");
   }
   return loaded;

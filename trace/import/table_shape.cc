@@ -1,5 +1,6 @@
 #include "trace/import/table_shape.h"
 
+#include <cstdlib>
 #include <string_view>
 #include <vector>
 
@@ -88,6 +89,25 @@ std::vector<uint32_t> MergeEvents(const ImportOptions& options, Table& table,
   return into;
 }
 
+// The rows of one report arrive together. Those of an id that is reused do not.
+void WarnOfWideGroups(const std::vector<uint32_t>& groups, const Log& log,
+                      Table& table) {
+  std::vector<int64_t> first(table.size(), kNoTime);
+  Tally far;
+  for (size_t row = 0; row < table.size(); ++row) {
+    if (!table.good(row) || groups[row] == kNoGroup || !Known(log.arrival, row))
+      continue;
+    int64_t& arrival = first[groups[row]];
+    if (arrival == kNoTime) arrival = log.arrival[row];
+    if (std::abs(log.arrival[row] - arrival) > kMicrosPerDay) far.Add(row);
+  }
+  if (far.count() == 0) return;
+  table.warnings.push_back(absl::StrCat(
+      "--group_by merged rows that arrive over a day apart in ",
+      table.Describe(far),
+      "; if its values are used again for other cases, leave it out"));
+}
+
 }  // namespace
 
 void OmitRepeats(const Log& log, Table& table) {
@@ -156,6 +176,7 @@ void MergeCases(const ImportOptions& options, Table& table, Log& log,
     }
   }
   if (groups.empty()) return;
+  WarnOfWideGroups(groups, log, table);
   AddAliases(log,
              Merge(groups, {false, options.levels}, "--group_by", table, log),
              aliases);

@@ -105,9 +105,12 @@ function onKey(event) {
   const meant = event.type === 'keydown' && event.altKey && !event.repeat &&
       !event.ctrlKey && !event.metaKey && !event.getModifierState('AltGraph');
   if (event.key === 'Enter' || event.key === ' ') {
-    if (!target.matches('button, a') || target.closest('#sign-in')) return;
+    if (target.matches('input') || target.closest('#sign-in')) return;
+    // Elsewhere a space would scroll the patient's name out of sight.
     event.preventDefault();
-    if (meant && event.key === 'Enter') target.click();
+    if (meant && event.key === 'Enter' && target.matches('button, a')) {
+      target.click();
+    }
     return;
   }
   // The number pad is left out: with Alt it types characters by their codes.

@@ -89,12 +89,24 @@ function tell(text, error = false) {
   }
 }
 
+/**
+ * @param {Case} lost
+ * @param {Worklist} fresh
+ */
+function tellOfLoss(lost, fresh) {
+  const holder = fresh.cases.find((each) => each.id === lost.id)?.reader;
+  tell(`${nameOf(lost)} is no longer in your hand. ` +
+      (holder && holder !== reader ? `${holder} has taken it over.` :
+          'Its history says why.'), true);
+}
+
 /** @param {Worklist} fresh */
 function accept(fresh) {
   const held = fresh.cases.find(
       (each) => each.state === 'in_hand' && each.reader === reader) ?? null;
   if (held?.id !== hand?.id) {
-    if (hand && !busy) tell(`${nameOf(hand)} is no longer in your hand.`, true);
+    if (hand && !busy) tellOfLoss(hand, fresh);
+    if (held) window.scrollTo(0, 0);  // The new patient's name must be seen.
     handSince = performance.now();
     finishing = false;
   }
