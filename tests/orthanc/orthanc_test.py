@@ -172,7 +172,8 @@ class PluginTest(orthanc.OrthancTest):
         self.post("/tools/reset")
         self.until(lambda: self.log().count("Orthanc has started"), 3)
         self.until(self.answers)
-        self.until(self.states, ["1.2.1 waiting", "1.2.2 waiting"])
+        # Orthanc keeps whole seconds, so the scan may date the second study first.
+        self.until(lambda: sorted(self.states()), ["1.2.1 waiting", "1.2.2 waiting"])
 
     def test_a_full_disk_is_told_and_waited_out_at_leisure(self):
         machine = self.enterContext(
