@@ -23,7 +23,9 @@ absl::StatusOr<Protocol> ProtocolNamed(const std::string& name) {
 
 // Linear between the knots and flat outside them, as in the runtime.
 double Calibrate(const std::vector<Knot>& knots, double score) {
-  const auto high = std::ranges::upper_bound(knots, score, {}, &Knot::score);
+  // The knots are few, and counting them has no branch to guess wrong.
+  auto high = knots.begin();
+  for (const Knot& knot : knots) high += knot.score <= score;
   if (high == knots.begin()) return high->probability;
   const auto low = high - 1;
   if (high == knots.end()) return low->probability;
@@ -205,8 +207,8 @@ Prediction Combiner::Combine(std::span<const Prediction> results,
   std::optional<size_t> first_flag;
   for (size_t k = 0; k < std::max(results.size(), devices_.size()); ++k) {
     const Device& device = DeviceAt(k);
-    const Prediction result =
-        device.Heard(k < results.size() ? results[k] : Prediction{});
+    const Prediction& result =
+        device.Heard(k < results.size() ? results[k] : kNoResult);
     if (result.kind == Kind::kNone) continue;
     spoken |= 1U << std::min(k, kMaxDevices);
     aimed_at |= 1U << device.aim;
@@ -229,6 +231,9 @@ Prediction Combiner::Combine(std::span<const Prediction> results,
     left -= room[c];
   }
   room[classes_ - 1] = left;
+  if (protocol_ == Protocol::kCombined) {
+    return Prediction::Classes({room.data(), classes_}, first_flag.has_value());
+  }
   return Ranked(
       Prediction::Classes({room.data(), classes_}, first_flag.has_value()),
       first_flag);

@@ -26,6 +26,8 @@
 
 namespace alphapoint {
 
+inline constexpr Prediction kNoResult;
+
 inline constexpr size_t kMaxDevices = 16;
 
 // A chance for each class, the most urgent first.
@@ -36,11 +38,10 @@ enum class Protocol : uint8_t { kCombined, kPooled, kRanked };
 struct Device {
   // What a result counts as: the silence of a device that reports only alerts
   // is a "no", and a device that is left out has never spoken.
-  Prediction Heard(const Prediction& result) const {
-    if (left_out) return {};
-    return alerts_only && result.kind == Prediction::Kind::kNone
-               ? Prediction::Flag(false)
-               : result;
+  const Prediction& Heard(const Prediction& result) const {
+    static constexpr Prediction kNo = Prediction::Flag(false);
+    if (left_out) return kNoResult;
+    return alerts_only && result.kind == Prediction::Kind::kNone ? kNo : result;
   }
   bool Flags(const Prediction& result) const {
     return result.kind == Prediction::Kind::kScore

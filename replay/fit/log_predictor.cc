@@ -1,6 +1,6 @@
 #include "replay/fit/log_predictor.h"
 
-#include <array>
+#include <new>
 #include <numeric>
 #include <optional>
 #include <span>
@@ -15,6 +15,9 @@ LogPredictor::LogPredictor(const Model& model, const Log& log)
   for (const DeviceColumns& columns : log.devices) {
     const std::optional<uint32_t> k = model.DeviceNamed(columns.name);
     if (k && !model.devices()[*k].left_out) devices_[*k] = &columns;
+  }
+  for (uint32_t named = 0; named < model.classes().size(); ++named) {
+    by_class_.push_back(model.PredictFromClass(named));
   }
   for (const std::string& name : log.procedure.names) {
     expected_by_procedure_.push_back(model.ExpectedRead(name));
@@ -59,11 +62,15 @@ bool LogPredictor::Scored(size_t row) const {
 
 Prediction LogPredictor::FromDevices(size_t row, int64_t time,
                                      Chances& room) const {
-  std::array<Prediction, kMaxDevices> results;
+  // Only the places that are needed are filled, and each where it stands.
+  union Results {
+    Results() {}
+    Prediction of[kMaxDevices];
+  } results;
   for (size_t k = 0; k < devices_.size(); ++k) {
-    results[k] = Result(k, row, time);
+    new (&results.of[k]) Prediction(Result(k, row, time));
   }
-  return model_.Predict({results.data(), devices_.size()}, room);
+  return model_.Predict({results.of, devices_.size()}, room);
 }
 
 Prediction LogPredictor::FromClassScores(size_t row) const {

@@ -28,6 +28,9 @@ class LogPredictor {
   // answer may point into `room`.
   Prediction Predict(size_t row, int64_t time, Chances& room) const {
     if (!devices_.empty()) return FromDevices(row, time, room);
+    // Building an answer and then copying it stalls the processor.
+    if (model_.protocol() == Protocol::kCombined)
+      return FromClassifier(row, time);
     return model_.Ranked(FromClassifier(row, time));
   }
 
@@ -73,8 +76,8 @@ class LogPredictor {
     }
     if (log_.predicted[row] == kNoClass) return {};
     // "Not flagged" among many classes counts as naming the last.
-    return model_.PredictFromClass(
-        std::min<uint32_t>(log_.predicted[row], model_.classes().size() - 1));
+    return by_class_[std::min<size_t>(log_.predicted[row],
+                                      by_class_.size() - 1)];
   }
   Prediction FromDevices(size_t row, int64_t time, Chances& room) const;
   Prediction FromClassScores(size_t row) const;
@@ -83,6 +86,7 @@ class LogPredictor {
   const Log& log_;
   // By the model's devices. Null for one that is left out or has no column.
   std::vector<const DeviceColumns*> devices_;
+  std::vector<Prediction> by_class_;  // That the classifier names.
   std::vector<Micros> expected_by_procedure_;
 };
 

@@ -5,6 +5,7 @@
 #define ALPHAPOINT_REPLAY_SIM_INFORMANT_H_
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "replay/sim/random.h"
@@ -27,6 +28,7 @@ class Informant {
         knows_lengths_(told_ == Told::kTruthsAndTimes &&
                        !scenario.staffing->turns()),
         config_(scenario.config) {
+    for (uint32_t c = 0; c < kMaxClasses; ++c) findings_[c] = Finding::Class(c);
     config_.policy = strategy.policy;
     if (told_ == Told::kNoResumeCost) config_.resume_factor = 1;
     if (told_ >= Told::kTrueScores) {
@@ -55,8 +57,8 @@ class Informant {
   }
 
   // What the results that have come by `now` say. It may point into `room`.
-  // Inlined, this answer and AtLook's are built piecemeal and then copied,
-  // which stalls the processor.
+  // Inlined, this answer is built piecemeal and then copied, which
+  // stalls the processor.
   [[gnu::noinline]] Prediction Score(size_t i, int64_t now,
                                      Chances& room) const {
     if (told_ >= Told::kTrueScores) return Truth(i, now, room);
@@ -85,13 +87,13 @@ class Informant {
   // What the reader makes of a case at its look number `look`, from 0. It
   // depends on the seed and the case's id alone, so that every policy, and
   // every order of the rows, meets the same looks.
-  [[gnu::noinline]] Finding AtLook(size_t i, uint32_t look) const {
+  Finding AtLook(size_t i, uint32_t look) const {
     if (!oracle() && !log_.posterior.empty() &&
         !std::isnan(log_.posterior[i])) {
       return Finding::Posterior(log_.posterior[i]);
     }
-    return Finding::Class(config_.look_accuracy == 1 ? log_.truth[i]
-                                                     : UnsureLook(i, look));
+    return findings_[config_.look_accuracy == 1 ? log_.truth[i]
+                                                : UnsureLook(i, look)];
   }
 
   uint32_t OnFinish(size_t i) const { return log_.truth[i]; }
@@ -137,6 +139,7 @@ class Informant {
   const bool results_take_time_;
   const bool knows_lengths_;
   Config config_;
+  std::array<Finding, kMaxClasses> findings_;  // By the class that is seen.
 };
 
 }  // namespace alphapoint
