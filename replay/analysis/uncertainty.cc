@@ -29,6 +29,7 @@ constexpr double kMaxStretchShare = 0.65;
 // Turns do not show how much more the readers could have done, so their load is
 // never less in doubt than this.
 constexpr double kDoubtOnTurns = 0.11;
+constexpr double kUnseenMishaps = 0.25;
 
 // The square of the spread of the read times over their mean, from a sample.
 double ReadVariability(const Log& log) {
@@ -43,6 +44,17 @@ double ReadVariability(const Log& log) {
     squares += read * read;
   }
   return sum > 0 ? std::max(squares * count / (sum * sum) - 1, 0.0) : 0;
+}
+
+// About the longest time in which the log has no report: a night, or a weekend.
+int64_t LongestLull(const Log& log) {
+  int64_t longest = 0;
+  int64_t next = log.read_end.back();  // The first end among the later cases.
+  for (size_t i = log.size(); i-- > 0;) {
+    longest = std::max(longest, next - log.read_end[i]);
+    next = std::min(next, log.read_end[i]);
+  }
+  return longest;
 }
 
 // One stretch's shares of the whole log.
@@ -170,7 +182,11 @@ Blocks CutIntoBlocks(const Scenario& scenario) {
   for (size_t k = 1; k <= count; ++k) blocks.ends.push_back(cases * k / count);
   const double error = std::sqrt((1 + ReadVariability(log)) / cases);
   blocks.load_doubt = error / (std::max(1 - *load, 0.0) + error);
-  if (turns) blocks.load_doubt = std::max(blocks.load_doubt, kDoubtOnTurns);
+  if (turns) {
+    blocks.load_doubt = std::max(blocks.load_doubt, kDoubtOnTurns);
+    blocks.mishap =
+        scenario.config.classes[0].weight * ToMinutes(LongestLull(log));
+  }
   blocks.brevity = static_cast<double>(scenario.workload->work) / cases / span;
   return blocks;
 }
@@ -226,7 +242,10 @@ absl::StatusOr<Interval> RatioInterval(const Blocks& blocks,
          std::abs(costs[k] - baseline[k]) / whole.backlog});
   }
   const std::vector<Batch> stretches = JoinBlocks(shares);
-  const auto [below, above] = Margins(blocks, stretches, std::log(ratio));
+  auto [below, above] = Margins(blocks, stretches, std::log(ratio));
+  // A mishap is too rare for every log to show one, and may befall either side.
+  below += kUnseenMishaps * blocks.mishap / whole.baseline;
+  above += kUnseenMishaps * blocks.mishap / whole.cost;
   // Ends further apart than this say only that the log is one or two rushes.
   constexpr double kMaxSpread = 10;
   if (stretches.size() < kMinStretches ||

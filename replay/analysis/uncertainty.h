@@ -32,6 +32,8 @@ struct Blocks {
   // over the length of the log.
   double load_doubt = 0;
   double brevity = 0;
+  // On turns, the cost of one urgent case that is left over the longest lull.
+  double mishap = 0;
 };
 
 Blocks CutIntoBlocks(const Scenario& scenario);

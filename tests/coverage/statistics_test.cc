@@ -35,6 +35,16 @@ TEST(Intervals, HoldWhereItIsHardAndAreNotUselesslyWide) {
   }
 }
 
+// In a clinic that shuts at weekends, beta's small lead over priority depends
+// on mishaps that most short logs do not show.
+TEST(Intervals, AllowForACaseThatIsLeftOverAWeekend) {
+  test_department::Design clinic = test_department::OrdinaryDesigns()[1];
+  clinic.load = 0.95;
+  const World world = DepartmentOnTurns(clinic, true);
+  EXPECT_GE(MeasureCoverage(world, LongRun(world, 300'000), 4000, 60)[2].held,
+            0.95);
+}
+
 class EvenBlocks : public testing::Test {
  protected:
   EvenBlocks() {
