@@ -6,7 +6,6 @@
 
 #include "absl/time/civil_time.h"
 #include "absl/time/time.h"
-#include "base/status.h"
 #include "base/text.h"
 #include "trace/cells/numbers.h"
 #include "trace/cells/time_zone.h"
@@ -17,16 +16,9 @@ namespace {
 
 constexpr int64_t kSecond = 1'000'000;
 constexpr int64_t kHour = 3600 * kSecond;
+
 int FullYear(int two_digits) {
   return two_digits + (two_digits < 69 ? 2000 : 1900);
-}
-
-Stamp FromMicros(int64_t micros, Stamp::Form form) {
-  const absl::CivilDay day = kEpoch + DayOf(micros);
-  return {.form = form,
-          .parts = {static_cast<int>(day.year()), day.month(), day.day()},
-          .has_time = true,
-          .of_day = micros - DayOf(micros) * kMicrosPerDay};
 }
 
 // Serial dates from 1954 to 2119, and Unix times from 2001 to 2033.
@@ -38,13 +30,14 @@ std::optional<Stamp> ParseCount(std::string_view text, size_t digits) {
     // Spreadsheets keep milliseconds, if enough decimals are saved.
     const int64_t step = text.size() >= 15 ? 1000 : kSecond;
     const int64_t steps_a_day = kMicrosPerDay / step;
-    return FromMicros(
+    return Stamp::FromMicros(
         std::llround((*count - kEpochSerial) * steps_a_day) * step,
         Stamp::Form::kSerial);
   }
   const double seconds = digits == 13 ? *count / 1000 : *count;
   if (seconds < 1e9 || seconds >= 2e9) return std::nullopt;
-  Stamp stamp = FromMicros(std::llround(seconds * kSecond), Stamp::Form::kUnix);
+  Stamp stamp =
+      Stamp::FromMicros(std::llround(seconds * kSecond), Stamp::Form::kUnix);
   stamp.offset = 0;
   return stamp;
 }
@@ -327,6 +320,14 @@ std::optional<int64_t> ParseTimeOfDay(std::string_view text) {
   return std::nullopt;
 }
 
+Stamp Stamp::FromMicros(int64_t micros, Form form) {
+  const absl::CivilDay day = kEpoch + DayOf(micros);
+  return {.form = form,
+          .parts = {static_cast<int>(day.year()), day.month(), day.day()},
+          .has_time = true,
+          .of_day = micros - DayOf(micros) * kMicrosPerDay};
+}
+
 std::optional<int64_t> Stamp::Day(DateOrder order) const {
   int year = parts[0], month = parts[1], day = parts[2];
   if (form == Form::kYearLast) {
@@ -349,73 +350,6 @@ std::optional<Stamp> ParseStamp(std::string_view text) {
   if (digits == 5 || digits == 10 || digits == 13)
     return ParseCount(text, digits);
   return StampParser(text).Parse();
-}
-
-absl::StatusOr<StampFormat> StampFormat::Create(const std::string& format) {
-  StampFormat result;
-  std::string fields;
-  for (size_t i = 0; i < format.size(); ++i) {
-    if (format[i] != '%' || i + 1 == format.size()) {
-      result.format_ += format[i];
-      continue;
-    }
-    if (format[++i] == '-' && i + 1 < format.size()) ++i;
-    fields += format[i];
-    // Abseil's own %Y takes any number of digits, and its %S no fraction.
-    switch (format[i]) {
-      case 'Y':
-        result.format_ += "%E4Y";
-        break;
-      case 'F':
-        result.format_ += "%E4Y-%m-%d";
-        break;
-      case 'S':
-        result.format_ += "%E*S";
-        break;
-      case 'T':
-        result.format_ += "%H:%M:%E*S";
-        break;
-      case 'z':
-        result.format_ += "%Ez";
-        break;
-      case 'f':
-        if (result.format_.ends_with("%E*S.")) {
-          result.format_.pop_back();
-        } else {
-          result.format_ += "%E*f";
-        }
-        break;
-      default:
-        result.format_ += {'%', format[i]};
-    }
-  }
-  const auto has = [&](const char* any) {
-    return fields.find_first_of(any) != std::string::npos;
-  };
-  if (fields.find_first_not_of("YymbBhdeFDHIMSTRrfpzsaA%") !=
-          std::string::npos ||
-      !(has("FDs") || (has("Yy") && has("mbBh") && has("de"))) ||
-      has("I") != has("p")) {
-    return UsageError(
-        "--time_format " + Quoted(format) +
-        " needs a year, a month and a day, and %p with %I; it may use %Y %y %m "
-        "%b %d %F %D %H %I %p %M %S %f %T %R %z %s %a");
-  }
-  result.has_offset_ = has("zs");
-  return result;
-}
-
-std::optional<Stamp> StampFormat::Parse(std::string_view text) const {
-  absl::Time time;
-  if (!absl::ParseTime(format_, absl::string_view(text.data(), text.size()),
-                       &time, nullptr)) {
-    return std::nullopt;
-  }
-  const int64_t micros = absl::ToUnixMicros(time);
-  if (micros < -kMaxLogTime || micros > kMaxLogTime) return std::nullopt;
-  Stamp stamp = FromMicros(micros, Stamp::Form::kYearFirst);
-  if (has_offset_) stamp.offset = 0;
-  return stamp;
 }
 
 }  // namespace alphapoint

@@ -36,6 +36,9 @@ struct Stamp {
   // Days since 1970-01-01; empty if there is no such date. `order` matters only
   // under kYearLast.
   std::optional<int64_t> Day(DateOrder order) const;
+
+  // For a count of microseconds since 1970.
+  static Stamp FromMicros(int64_t micros, Form form);
 };
 
 // Reads any of the spellings in docs/importing.md, whatever the locale.

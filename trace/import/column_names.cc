@@ -9,8 +9,11 @@
 #include "base/text.h"
 
 namespace alphapoint {
+namespace {
 
 using Names = std::vector<std::string>;
+
+}  // namespace
 
 absl::StatusOr<std::optional<size_t>> FindColumn(const Names& header,
                                                  const std::string& name) {
