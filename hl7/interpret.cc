@@ -202,14 +202,11 @@ class Interpreter {
     meaning_.may_be_report = true;
     if (!dialect_.reports) FindLookalikes();
     const std::string_view status = Code(dialect_.report_status);
-    // HL7's statuses are single letters, so a word is a code of the site's own.
-    const bool unknown = status.size() > 1 && dialect_.signed_report.Has("F");
     const bool is_signed = dialect_.signed_report.Has(status);
-    const auto& parts = group_.observations();
-    const bool withdrawn =
-        !parts.empty() && std::ranges::all_of(parts, [&](size_t part) {
-          return Status(part) == "W" || Status(part) == "D";
-        });
+    // HL7's statuses are single letters, so a word is a code of the site's own.
+    const bool unknown =
+        !is_signed && status.size() > 1 && dialect_.signed_report.Has("F");
+    const bool withdrawn = IsWithdrawn();
     if (!status.empty() && !is_signed && !unknown && !withdrawn) {
       return PassOver("passed over: not yet a signed report");
     }
@@ -219,7 +216,7 @@ class Interpreter {
           "it withdraws a report as wrong, so check whether the exam still "
           "needs reading");
     }
-    if (unknown && !is_signed) {
+    if (unknown) {
       return Problem("its status is not among hl7.codes.signed_report");
     }
     if (status.empty()) {
@@ -231,6 +228,14 @@ class Interpreter {
 
   std::string_view Status(size_t observation) const {
     return message_.Part(message_.Field(observation, 11), 1);
+  }
+
+  // Whether every OBX is marked as wrong or deleted.
+  bool IsWithdrawn() const {
+    const auto& parts = group_.observations();
+    return !parts.empty() && std::ranges::all_of(parts, [&](size_t part) {
+      return Status(part) == "W" || Status(part) == "D";
+    });
   }
 
   void StateReport(const Places& time_places) {

@@ -231,6 +231,7 @@ Prediction Combiner::Combine(std::span<const Prediction> results,
     left -= room[c];
   }
   room[classes_ - 1] = left;
+  // Ranked would only copy this answer, which stalls the processor.
   if (protocol_ == Protocol::kCombined) {
     return Prediction::Classes({room.data(), classes_}, first_flag.has_value());
   }

@@ -45,7 +45,8 @@ absl::StatusOr<std::optional<bool>> SwitchOf(const Call& call,
 }
 
 // A misspelt key would otherwise be a request that does nothing, in silence.
-// The routes of 1.0 pass over keys that they do not know, and still do.
+// The routes of 1.0 pass over keys that they do not know, so they use this only
+// under a configuration that 1.0 could not have had.
 absl::Status OnlyKeys(const Call& call,
                       std::initializer_list<const char*> known) {
   for (const auto& item : call.body.items()) {

@@ -29,6 +29,7 @@ constexpr double kMaxStretchShare = 0.65;
 // Turns do not show how much more the readers could have done, so their load is
 // never less in doubt than this.
 constexpr double kDoubtOnTurns = 0.11;
+// Each margin allows for this share of a Blocks::mishap that the log lacks.
 constexpr double kUnseenMishaps = 0.25;
 
 // The square of the spread of the read times over their mean, from a sample.
@@ -58,7 +59,7 @@ int64_t LongestLull(const Log& log) {
 }
 
 // One stretch's shares of the whole log.
-struct Batch {
+struct Shares {
   double cases = 0;
   double cost = 0;
   double baseline = 0;
@@ -68,7 +69,7 @@ struct Batch {
 };
 
 // Joins the blocks into stretches, each of which holds its backlogs whole.
-std::vector<Batch> JoinBlocks(const std::vector<Batch>& blocks) {
+std::vector<Shares> JoinBlocks(const std::vector<Shares>& blocks) {
   const size_t count = blocks.size();
   std::vector<double> around(count);  // The backlog about each block's end.
   for (size_t k = 0; k < count; ++k) {
@@ -81,10 +82,10 @@ std::vector<Batch> JoinBlocks(const std::vector<Batch>& blocks) {
   std::ranges::nth_element(sorted, calm);
 
   const size_t least = count / kMaxStretches;
-  std::vector<Batch> stretches(1);
+  std::vector<Shares> stretches(1);
   size_t begin = 0;
   for (size_t k = 0; k < count; ++k) {
-    Batch& last = stretches.back();
+    Shares& last = stretches.back();
     last.cases += blocks[k].cases;
     last.cost += blocks[k].cost;
     last.baseline += blocks[k].baseline;
@@ -112,12 +113,12 @@ double StudentT(double degrees) {
 // side to which more backlog would move the ratio. The constants were fitted on
 // simulated queues; run tests/coverage/ after any change to them.
 std::pair<double, double> Margins(const Blocks& blocks,
-                                  const std::vector<Batch>& stretches,
+                                  const std::vector<Shares>& stretches,
                                   double log_ratio) {
   double variance = 0;
   double backlog_variance = 0;
   double covariance = 0;
-  for (const Batch& each : stretches) {
+  for (const Shares& each : stretches) {
     const double pull = each.cost - each.baseline;
     const double excess = each.backlog - each.cases;
     variance += pull * pull;
@@ -214,7 +215,7 @@ absl::StatusOr<Interval> RatioInterval(const Blocks& blocks,
   if (costs.empty() || baseline.empty()) {
     return NoInterval("one of them overloads the readers");
   }
-  Batch whole = {.cases = static_cast<double>(blocks.ends.back())};
+  Shares whole = {.cases = static_cast<double>(blocks.ends.back())};
   size_t differing = 0;
   for (size_t k = 0; k < costs.size(); ++k) {
     whole.cost += costs[k];
@@ -234,14 +235,14 @@ absl::StatusOr<Interval> RatioInterval(const Blocks& blocks,
     return NoInterval("they differ on too few occasions");
   }
 
-  std::vector<Batch> shares;
+  std::vector<Shares> shares;
   for (size_t k = 0; k < costs.size(); ++k) {
     shares.push_back(
         {(blocks.ends[k] - (k == 0 ? 0 : blocks.ends[k - 1])) / whole.cases,
          costs[k] / whole.cost, baseline[k] / whole.baseline,
          std::abs(costs[k] - baseline[k]) / whole.backlog});
   }
-  const std::vector<Batch> stretches = JoinBlocks(shares);
+  const std::vector<Shares> stretches = JoinBlocks(shares);
   auto [below, above] = Margins(blocks, stretches, std::log(ratio));
   // A mishap is too rare for every log to show one, and may befall either side.
   below += kUnseenMishaps * blocks.mishap / whole.baseline;
@@ -249,7 +250,8 @@ absl::StatusOr<Interval> RatioInterval(const Blocks& blocks,
   // Ends further apart than this say only that the log is one or two rushes.
   constexpr double kMaxSpread = 10;
   if (stretches.size() < kMinStretches ||
-      std::ranges::max(stretches, {}, &Batch::cases).cases > kMaxStretchShare ||
+      std::ranges::max(stretches, {}, &Shares::cases).cases >
+          kMaxStretchShare ||
       below + above > std::log(kMaxSpread)) {
     return NoInterval("the log is too short (one or two backlogs fill it)");
   }

@@ -222,14 +222,15 @@ std::vector<std::string> WarningsOf(const Scenario& scenario,
         "over add, its load is %.2f.",
         result.strategy.name, *result.load));
   }
+  const auto overload = OverloadWarning(scenario);
   if (simulated) {
-    add(OverloadWarning(scenario));
+    add(overload);
     if (!varies_readers) add(ReadersWarning(scenario));
   }
   const auto cancelled = CancelledTriageWarning(comparison);
   add(cancelled);
   // On a backlog that keeps growing, a limit would only cancel triage.
-  add(WorstCaseWarning(comparison, !cancelled && !OverloadWarning(scenario)));
+  add(WorstCaseWarning(comparison, !cancelled && !overload));
   return warnings;
 }
 

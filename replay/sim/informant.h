@@ -57,8 +57,8 @@ class Informant {
   }
 
   // What the results that have come by `now` say. It may point into `room`.
-  // Inlined, this answer is built piecemeal and then copied, which
-  // stalls the processor.
+  // Inlined, this answer is built piecemeal and then copied, which stalls the
+  // processor.
   [[gnu::noinline]] Prediction Score(size_t i, int64_t now,
                                      Chances& room) const {
     if (told_ >= Told::kTrueScores) return Truth(i, now, room);

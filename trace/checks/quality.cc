@@ -49,15 +49,15 @@ void CheckIds(const Log& log, Warnings& warnings) {
   const TextColumn& ids = log.id;
   const size_t rows = ids.ends.size();
   const Tally repeated = RepeatedIds(ids);
-  Report(repeated, "an id is repeated",
-         repeated.count() > 0 && ReusesIds(log)
-             ? "each row counts as a case, which seems right, since they "
-               "arrive far apart; but a join by this id would mix them up"
-             : "each row counts as a case, so export one row for each study, "
-               "not for "
-               "each series; where the rows are a report and its addenda, "
-               "--group_by=case_id makes one case of them",
-         warnings);
+  Report(
+      repeated, "an id is repeated",
+      repeated.count() > 0 && ReusesIds(log)
+          ? "each row counts as a case, which seems right, since they "
+            "arrive far apart; but a join by this id would mix them up"
+          : "each row counts as a case, so export one row for each study, "
+            "not for each series; where the rows are a report and its addenda, "
+            "--group_by=case_id makes one case of them",
+      warnings);
   Report(RowsWhere(rows, [&](size_t row) { return IsScientific(ids[row]); }),
          "a spreadsheet has turned an id into a number like 4.52E+14",
          "its digits are lost, so export the column again as text", warnings);
